@@ -1,0 +1,2 @@
+//! Part of the M-Bus workspace.
+#![no_std]

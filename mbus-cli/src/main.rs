@@ -1,0 +1,3 @@
+//! The `mbus` tool.
+
+fn main() {}
