@@ -1,2 +1,4 @@
 //! Part of the M-Bus workspace.
 #![no_std]
+
+pub mod read;

@@ -1,0 +1,230 @@
+//! The transport header, read and written.
+
+use mbus_frame::{Ci, Control, DeviceType, Identity, LongFrame, Manufacturer, MeterId, PrimaryAddress};
+
+use crate::{
+    Content, Error, ErrorKind, Status,
+    ci::{self, Form},
+    record::FixedData,
+};
+
+/// What a telegram says about its meter before the payload.
+///
+/// The meter is the one that a long header names, or else the sender of a radio frame.
+/// A field is `None` where the telegram does not have it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Header {
+    ci: Option<Ci>,
+    form: Form,
+    /// In the fixed data structure, only its ID and device type mean anything.
+    meter: Option<Identity>,
+    access_number: u8,
+    status: u8,
+    configuration: u16,
+}
+
+impl Default for Header {
+    /// A header without any field.
+    #[inline]
+    fn default() -> Self {
+        Self::of_sender(None)
+    }
+}
+
+impl Header {
+    /// A header for records that names the meter, as a wired telegram needs (CI `72`).
+    pub const fn long(meter: Identity) -> Self {
+        Self { meter: Some(meter), ..Self::short() }.with_ci(Ci::LONG_HEADER)
+    }
+
+    /// A header for records that leaves the meter's name to the radio link (CI `7A`).
+    pub const fn short() -> Self {
+        Self::of_sender(None).with_ci(Ci::SHORT_HEADER)
+    }
+
+    /// The same under another CI, which decides on the fields that are sent.
+    #[must_use]
+    pub const fn with_ci(self, ci: Ci) -> Self {
+        let form = match ci::announced_by(ci, true) {
+            Some((form, _)) => form,
+            None => Form::Absent,
+        };
+        Self { ci: Some(ci), form, ..self }
+    }
+
+    /// The same with this access number.
+    #[must_use]
+    pub const fn with_access_number(self, access_number: u8) -> Self {
+        Self { access_number, ..self }
+    }
+
+    /// The same with this status.
+    #[must_use]
+    pub const fn with_status(self, status: Status) -> Self {
+        Self { status: status.code(), ..self }
+    }
+
+    /// The same with this configuration field.
+    #[must_use]
+    pub const fn with_configuration(self, configuration: u16) -> Self {
+        Self { configuration, ..self }
+    }
+
+    /// The CI that announces the header and the payload.
+    #[inline]
+    pub const fn ci(&self) -> Option<Ci> {
+        self.ci
+    }
+
+    /// All that names the meter. The fixed data structure has only an ID and a device type.
+    #[inline]
+    pub fn identity(&self) -> Option<Identity> {
+        self.meter.filter(|_| self.form != Form::Fixed)
+    }
+
+    /// The number printed on the meter.
+    #[inline]
+    pub fn id(&self) -> Option<MeterId> {
+        self.meter.map(Identity::id)
+    }
+
+    /// What the meter measures.
+    #[inline]
+    pub fn device_type(&self) -> Option<DeviceType> {
+        self.meter.map(Identity::device_type)
+    }
+
+    /// The meter's count of its telegrams, which wraps around.
+    #[inline]
+    pub fn access_number(&self) -> Option<u8> {
+        (self.form != Form::Absent).then_some(self.access_number)
+    }
+
+    /// The meter's state.
+    #[inline]
+    pub fn status(&self) -> Option<Status> {
+        let mut status = Status::from_code(self.status);
+        status.of_fixed_data = self.is_fixed_data();
+        (self.form != Form::Absent).then_some(status)
+    }
+
+    /// The configuration field, which old wired meters use as a signature.
+    #[inline]
+    pub fn configuration(&self) -> Option<u16> {
+        matches!(self.form, Form::Short | Form::Long).then_some(self.configuration)
+    }
+
+    /// The security mode in the configuration field; 0 without one.
+    #[inline]
+    pub fn security_mode(&self) -> u8 {
+        self.configuration().map_or(0, |configuration| (configuration >> 8) as u8 & 0x1F)
+    }
+
+    /// Writes a meter's wired reply into `buffer`: this header, then `payload`.
+    ///
+    /// ```
+    /// # use mbus_app::*;
+    /// let meter = Identity::new("12345678".parse()?, "XYZ".parse()?, 1, DeviceType::WATER);
+    /// let mut buffer = [0; 64];
+    /// let frame = Header::long(meter).build_frame(PrimaryAddress(2), &[0x01, 0x16, 42], &mut buffer)?;
+    /// let telegram = Telegram::parse(frame.as_bytes())?;
+    /// assert_eq!(telegram.current(Quantity::Volume, Unit::CUBIC_METRE)?, Decimal::from(42));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn build_frame<'b>(
+        &self,
+        address: PrimaryAddress,
+        payload: &[u8],
+        buffer: &'b mut [u8],
+    ) -> Result<LongFrame<'b>, Error> {
+        let (ci, fields) = self.to_bytes(false).map_err(|kind| kind.at(0))?;
+        Ok(LongFrame::build(Control::RSP_UD, address, ci, fields.chain(payload.iter().copied()), buffer)?)
+    }
+
+    pub(crate) fn to_bytes(
+        self,
+        wireless: bool,
+    ) -> Result<(Ci, impl Iterator<Item = u8> + Clone + use<>), ErrorKind> {
+        let ci = self.ci.filter(|ci| !ci::is_high_byte_first(*ci)).ok_or(ErrorKind::UnwritableHeader)?;
+        let (form, _) = ci::announced_by(ci, wireless).ok_or(ErrorKind::UnknownCi)?;
+        let (meter, skipped) = match (form, self.identity()) {
+            (Form::Long, Some(meter)) => (meter.to_header_bytes(), 0),
+            (Form::Short, _) => ([0; 8], 8),
+            (Form::Absent, _) => ([0; 8], 12),
+            _ => return Err(ErrorKind::UnwritableHeader),
+        };
+        let [low, high] = self.configuration.to_le_bytes();
+        Ok((ci, meter.into_iter().chain([self.access_number, self.status, low, high]).skip(skipped)))
+    }
+
+    #[inline]
+    pub(crate) const fn of_sender(meter: Option<Identity>) -> Self {
+        Self { ci: None, form: Form::Absent, meter, access_number: 0, status: 0, configuration: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn is_fixed_data(&self) -> bool {
+        self.form == Form::Fixed
+    }
+
+    #[inline]
+    pub(crate) fn is_long(&self) -> bool {
+        self.form == Form::Long
+    }
+
+    /// Whether the payload needs a key. On the wire, unknown modes are an old meter's signature.
+    #[inline]
+    pub(crate) fn announces_encryption(&self, wireless: bool) -> bool {
+        match self.security_mode() {
+            0 => false,
+            5 => self.configuration & 0xF0 != 0,
+            7 | 9 | 10 => true,
+            _ => wireless,
+        }
+    }
+
+    /// Splits the header off the bytes after `ci`. Only a radio frame has a `sender`.
+    /// An error comes with the number of bytes that are left at its place.
+    #[inline]
+    pub(crate) fn split(
+        ci: Ci,
+        bytes: &[u8],
+        sender: Option<Identity>,
+    ) -> Result<(Self, Content, &[u8]), (ErrorKind, usize)> {
+        const TRUNCATED: (ErrorKind, usize) = (ErrorKind::TruncatedHeader, 0);
+        let (form, content) =
+            ci::announced_by(ci, sender.is_some()).ok_or((ErrorKind::UnknownCi, bytes.len() + 1))?;
+        let swapped = ci::is_high_byte_first(ci);
+        let mut header = Self { ci: Some(ci), form, ..Self::of_sender(sender) };
+        let rest = match (form, bytes) {
+            (Form::Absent, _) => return Ok((header, content, bytes)),
+            (Form::Short, _) => bytes,
+            (Form::Long, _) => {
+                let (&meter @ [a, b, c, d, low, high, version, kind], rest) =
+                    bytes.split_first_chunk().ok_or(TRUNCATED)?;
+                header.meter = Some(Identity::from_header_bytes(if swapped {
+                    [d, c, b, a, high, low, version, kind]
+                } else {
+                    meter
+                }));
+                rest
+            }
+            (Form::Fixed, &[a, b, c, d, access_number, status, ref payload @ ..])
+                if payload.len() == FixedData::LEN =>
+            {
+                let id =
+                    MeterId::from_bcd(u32::from_le_bytes(if swapped { [d, c, b, a] } else { [a, b, c, d] }));
+                let device_type = FixedData::device_type(payload.first_chunk().copied().unwrap_or_default());
+                let meter = Some(Identity::new(id, Manufacturer::from_code(0), 0, device_type));
+                return Ok((Self { meter, access_number, status, ..header }, content, payload));
+            }
+            (Form::Fixed, _) => {
+                return Err((ErrorKind::FixedDataLength, bytes.len().saturating_sub(6 + FixedData::LEN)));
+            }
+        };
+        let (&[access_number, status, low, high], payload) = rest.split_first_chunk().ok_or(TRUNCATED)?;
+        let configuration = u16::from_le_bytes(if swapped { [high, low] } else { [low, high] });
+        Ok((Self { access_number, status, configuration, ..header }, content, payload))
+    }
+}

@@ -1,0 +1,109 @@
+//! What the `wmbus` crate needs to make telegrams. It is no part of the API.
+#![allow(missing_docs)]
+
+use mbus_frame::{Ci, Identity};
+
+use crate::{
+    Content, ErrorKind, Framing, Header, Link, Security, Telegram,
+    record::{self, Head, Origin},
+};
+
+pub const FILLER: u8 = record::FILLER;
+
+#[inline]
+pub const fn link<'a>(framing: Framing, bytes: &'a [u8], body: &'a [u8]) -> Link<'a> {
+    Link { framing, bytes, body }
+}
+
+#[inline]
+pub const fn header_of_sender(sender: Option<Identity>) -> Header {
+    Header::of_sender(sender)
+}
+
+/// An error comes with the number of bytes that are left at its place.
+#[inline]
+pub fn split_header(
+    ci: Ci,
+    bytes: &[u8],
+    sender: Option<Identity>,
+) -> Result<(Header, Content, &[u8]), (ErrorKind, usize)> {
+    Header::split(ci, bytes, sender)
+}
+
+pub fn header_bytes(
+    header: Header,
+    wireless: bool,
+) -> Result<(Ci, impl Iterator<Item = u8> + Clone), ErrorKind> {
+    header.to_bytes(wireless)
+}
+
+#[inline]
+pub fn is_long(header: &Header) -> bool {
+    header.is_long()
+}
+
+#[inline]
+pub fn announces_encryption(header: &Header, wireless: bool) -> bool {
+    header.announces_encryption(wireless)
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Payload<'a> {
+    pub content: Content,
+    pub bytes: &'a [u8],
+    /// Its place in the link's body, unless it was put together or expanded.
+    pub start: Option<usize>,
+    pub security: Security,
+    pub unprotected_len: usize,
+    pub withheld_len: usize,
+    pub message_counter: Option<u32>,
+}
+
+#[inline]
+pub fn telegram<'a>(link: Link<'a>, header: Header, payload: Payload<'a>) -> Telegram<'a> {
+    let Payload { content, bytes, start, security, unprotected_len, withheld_len, message_counter } = payload;
+    let origin = start.map_or(Origin::NONE, |start| Origin { framing: link.framing, start: start as u16 });
+    Telegram {
+        link,
+        header,
+        content,
+        payload: bytes,
+        origin,
+        security,
+        unprotected_len,
+        withheld_len,
+        message_counter,
+    }
+}
+
+/// The first item of a layout or of a list of records.
+#[derive(Clone, Copy, Debug)]
+pub enum Item<'a> {
+    Filler,
+    /// DIF `0F` or `1F`, which takes all that follows.
+    End,
+    Record(RecordHead<'a>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RecordHead<'a>(Head<'a>);
+
+impl RecordHead<'_> {
+    /// Splits this record's length byte and data off `bytes`.
+    pub fn split_data<'d>(&self, bytes: &'d [u8]) -> Option<(&'d [u8], &'d [u8])> {
+        let (_, _, rest) = self.0.split_data(bytes).ok()?;
+        bytes.split_at_checked(bytes.len() - rest.len())
+    }
+}
+
+/// Splits off a filler, an end mark or a record's head: the item, its bytes and the rest.
+pub fn split_item(bytes: &[u8]) -> Option<(Item<'_>, &[u8], &[u8])> {
+    let (item, rest) = match bytes.split_first()? {
+        (&FILLER, rest) => (Item::Filler, rest),
+        (&(record::MANUFACTURER_DATA | record::MORE_RECORDS), rest) => (Item::End, rest),
+        (&dif, _) => {
+            Head::split(dif, bytes).map(|(head, rest)| (Item::Record(RecordHead(head)), rest)).ok()?
+        }
+    };
+    Some((item, bytes.get(..bytes.len() - rest.len())?, rest))
+}

@@ -1,0 +1,309 @@
+//! One data record.
+
+mod coding;
+mod fixed;
+mod records;
+mod syntax;
+mod writer;
+
+use core::fmt;
+
+pub use coding::Coding;
+pub(crate) use coding::{Field, Format, fixed_field};
+pub(crate) use fixed::FixedData;
+pub(crate) use records::Origin;
+pub use records::Records;
+pub(crate) use syntax::{FILLER, Head, MANUFACTURER_DATA, MORE_RECORDS};
+pub use writer::RecordWriter;
+
+use crate::{
+    Modifier, Modifiers, Quantity, Text, Unit, Value,
+    vif::{EXTENSION_BIT, Meaning, PLAIN_TEXT, Resolved, Vif},
+};
+
+/// Which value of a quantity a record holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub enum Function {
+    /// The value itself.
+    #[default]
+    Instantaneous = 0,
+    /// The highest value.
+    Maximum = 1,
+    /// The lowest value.
+    Minimum = 2,
+    /// The value during an error state.
+    Error = 3,
+}
+
+impl Function {
+    /// A name that stays the same in every release, such as `maximum`.
+    #[inline]
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Instantaneous => "instantaneous",
+            Self::Maximum => "maximum",
+            Self::Minimum => "minimum",
+            Self::Error => "error",
+        }
+    }
+}
+
+impl fmt::Display for Function {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// One data record: a view of its bytes, and what they mean.
+///
+/// The counters of the old fixed data structure are records too. They have no DIF or VIF bytes.
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    bytes: &'a [u8],
+    /// The DIF with its DIFEs.
+    dif: &'a [u8],
+    /// The DIF, or what stands for it in the fixed data structure.
+    first_dif: u8,
+    vif: Vif<'a>,
+    unit_text: &'a [u8],
+    field: Field<'a>,
+    resolved: Resolved,
+    position: usize,
+    in_command: bool,
+    unprotected: bool,
+}
+
+impl<'a> Record<'a> {
+    /// A record without data, to learn the meaning of a DIF and a VIF that a report prints.
+    ///
+    /// Both come with their extensions, and the VIF without a plain-text unit.
+    pub fn from_codes(dif: &'a [u8], vif: &'a [u8]) -> Option<Self> {
+        Some(Self::new(
+            Head::from_codes(dif, vif)?,
+            &[],
+            Field { bytes: &[], format: Format::Binary, high_byte_first: false },
+            false,
+        ))
+    }
+
+    #[inline]
+    fn new(head: Head<'a>, bytes: &'a [u8], field: Field<'a>, in_command: bool) -> Self {
+        let Head { dif, first_dif, vif, unit_text } = head;
+        let resolved = vif.resolve(in_command);
+        Self {
+            bytes,
+            dif,
+            first_dif,
+            vif,
+            unit_text,
+            field,
+            resolved,
+            position: 0,
+            in_command,
+            unprotected: false,
+        }
+    }
+
+    /// What is measured.
+    #[inline]
+    pub const fn quantity(&self) -> Quantity {
+        self.resolved.meaning.quantity
+    }
+
+    /// The value, in [`unit`](Self::unit).
+    #[inline]
+    pub fn value(&self) -> Value<'a> {
+        if self.resolved.has_error { Value::Invalid } else { self.field.value(self.resolved.meaning) }
+    }
+
+    /// The value as it was sent: not scaled by [`exponent`](Self::exponent), and also when a
+    /// modifier [marks it as an error](Modifier::is_error).
+    #[inline]
+    pub fn raw_value(&self) -> Value<'a> {
+        self.field.value(Meaning { exponent: 0, ..self.resolved.meaning })
+    }
+
+    /// The power of ten that turns [`raw_value`](Self::raw_value) into the unit, multipliers included.
+    #[inline]
+    pub const fn exponent(&self) -> i8 {
+        self.resolved.meaning.exponent
+    }
+
+    /// The unit, with all that the modifiers do to it.
+    #[inline]
+    pub fn unit(&self) -> Unit {
+        let base = Unit::new(self.resolved.meaning.base);
+        if self.resolved.has_factors { with_factors(base, self.modifiers()) } else { base }
+    }
+
+    /// The text that comes with the quantity [`PlainTextUnit`](Quantity::PlainTextUnit).
+    #[inline]
+    pub fn unit_text(&self) -> Option<Text<'a>> {
+        (self.vif.first & !EXTENSION_BIT == PLAIN_TEXT)
+            .then(|| Text::from_wire(self.unit_text, !self.field.high_byte_first))
+    }
+
+    /// What the VIFEs add to the quantity.
+    #[inline]
+    pub fn modifiers(&self) -> Modifiers<'a> {
+        self.vif.modifiers(self.in_command)
+    }
+
+    /// Whether it is the value itself, a maximum, a minimum or a value during an error.
+    #[inline]
+    pub const fn function(&self) -> Function {
+        match self.first_dif >> 4 & 3 {
+            0 => Function::Instantaneous,
+            1 => Function::Maximum,
+            2 => Function::Minimum,
+            _ => Function::Error,
+        }
+    }
+
+    /// The storage number. 0 is the current value; others are stored ones, such as at a due date.
+    #[inline]
+    pub fn storage(&self) -> u64 {
+        self.gather(0, 4) << 1 | u64::from(self.first_dif >> 6 & 1)
+    }
+
+    /// The tariff. 0 is the total.
+    #[inline]
+    pub fn tariff(&self) -> u32 {
+        self.gather(4, 2) as u32
+    }
+
+    /// The part of the device, such as a pulse input. 0 is the meter itself.
+    #[inline]
+    pub fn subunit(&self) -> u16 {
+        self.gather(6, 1) as u16
+    }
+
+    /// Joins `width` bits of each DIFE; the first has the lowest.
+    #[inline]
+    fn gather(&self, shift: u8, width: u8) -> u64 {
+        let difes = self.dif.get(1..).unwrap_or_default();
+        difes.iter().rfold(0, |bits, dife| bits << width | u64::from(dife >> shift & ((1 << width) - 1)))
+    }
+
+    /// Whether it is a plain record behind the encrypted part, which anyone could have appended.
+    #[inline]
+    pub const fn is_unprotected(&self) -> bool {
+        self.unprotected
+    }
+
+    /// The radio telegram in a container record (`FD 3B`), from its L field and without CRCs.
+    #[inline]
+    pub fn container(&self) -> Option<&'a [u8]> {
+        (self.quantity() == Quantity::WirelessContainer && !self.data().is_empty()).then_some(self.data())
+    }
+
+    /// Whether it holds a series of values, which [`Telegram::profile`](crate::Telegram::profile) gives.
+    #[inline]
+    pub const fn is_profile(&self) -> bool {
+        self.resolved.is_profile
+    }
+
+    /// The DIF and its DIFEs.
+    #[inline]
+    pub const fn dif(&self) -> &'a [u8] {
+        self.dif
+    }
+
+    /// The VIF and its VIFEs, without a plain-text unit that may stand between them.
+    #[inline]
+    pub fn vif(&self) -> impl Iterator<Item = u8> + Clone + use<'a> {
+        (!self.dif.is_empty())
+            .then_some(self.vif.first)
+            .into_iter()
+            .chain(self.vif.extensions.iter().copied())
+    }
+
+    /// The leading bytes of [`vif`](Self::vif) that name the quantity: `13`, or `FD 17`.
+    pub fn quantity_code(&self) -> impl Iterator<Item = u8> + Clone + use<'a> {
+        self.vif().take(self.vif.code_len())
+    }
+
+    /// The VIFEs that have no known meaning, because they follow a manufacturer's VIF or VIFE.
+    pub fn manufacturer_vifes(&self) -> &'a [u8] {
+        self.modifiers().uninterpreted()
+    }
+
+    /// The data bytes in wire order, without a length byte.
+    #[inline]
+    pub const fn data(&self) -> &'a [u8] {
+        self.field.bytes
+    }
+
+    /// The whole record.
+    #[inline]
+    pub const fn as_bytes(&self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// Where the record starts in [`Telegram::payload`](crate::Telegram::payload).
+    pub const fn position(&self) -> usize {
+        self.position
+    }
+
+    /// The modifiers that make this another value than the plain quantity.
+    pub(crate) fn distinguishing_modifiers(&self) -> impl Iterator<Item = Modifier> + use<'a> {
+        self.modifiers().filter(|modifier| !modifier.is_neutral())
+    }
+
+    pub(crate) const fn field(&self) -> Field<'a> {
+        self.field
+    }
+
+    pub(crate) const fn meaning(&self) -> Meaning {
+        self.resolved.meaning
+    }
+}
+
+fn with_factors(base: Unit, modifiers: Modifiers<'_>) -> Unit {
+    // A modifier that replaces the unit also drops the factors before it.
+    modifiers
+        .fold(base, |unit, modifier| if modifier.replaces_unit() { base } else { modifier.apply_to(unit) })
+}
+
+/// For people: `volume (backward, storage 1): 12.565 m3`.
+impl fmt::Display for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.quantity())?;
+        let mut lead = " (";
+        let mut note = |text: fmt::Arguments<'_>| write!(f, "{}{text}", core::mem::replace(&mut lead, ", "));
+        self.distinguishing_modifiers().try_for_each(|modifier| note(format_args!("{modifier}")))?;
+        if self.function() != Function::Instantaneous {
+            note(format_args!("{}", self.function()))?;
+        }
+        for (name, number) in [
+            ("storage", self.storage()),
+            ("tariff", self.tariff().into()),
+            ("subunit", self.subunit().into()),
+        ] {
+            if number != 0 {
+                note(format_args!("{name} {number}"))?;
+            }
+        }
+        write!(f, "{}: {}", if lead == ", " { ")" } else { "" }, self.value())?;
+        match (self.unit(), self.unit_text()) {
+            (Unit::NONE, _) => Ok(()),
+            (unit, Some(text)) if unit.base() == Unit::PLAIN_TEXT => write!(f, " {text}{unit}"),
+            (unit, _) => write!(f, " {unit}"),
+        }
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Record({self}, {:02x?})", self.bytes)
+    }
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Record<'_> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "{}: {} {} {=[u8]:02x}", self.quantity(), self.value(), self.unit(), self.bytes);
+    }
+}

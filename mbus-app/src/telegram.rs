@@ -1,0 +1,247 @@
+//! The one type that a telegram ends in, however it came.
+
+use core::fmt;
+
+use mbus_frame::{Ci, Identity, LongFrame, MeterId};
+
+use crate::{
+    ApplicationError, Content, Error, ErrorKind, Header, Link, Records, ci,
+    record::{FixedData, Origin},
+};
+
+/// How far a telegram's records can be trusted. A later variant is a stronger one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Security {
+    /// Plain. Anyone can send such a telegram under any address.
+    #[default]
+    None,
+    /// The header says encrypted, the bytes are plain, and the caller vouches for the receiver
+    /// that decrypted them. It proves no more than `None`.
+    Assumed,
+    /// Decrypted with the meter's key. That shows secrecy, but would not show a deliberate change.
+    Decrypted,
+    /// Decrypted, and a MAC proves that it is unchanged and from a holder of the key.
+    Authenticated,
+}
+
+impl Security {
+    /// A name that stays the same in every release, such as `decrypted`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::None => "none",
+            Self::Assumed => "assumed",
+            Self::Decrypted => "decrypted",
+            Self::Authenticated => "authenticated",
+        }
+    }
+}
+
+impl fmt::Display for Security {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A meter's message, wired or wireless: who sent it, how far it can be trusted, and its records.
+///
+/// [`Telegram::parse`] reads plain wired frames. The `wmbus` crate gives the same type for radio
+/// frames and for encrypted ones.
+#[derive(Clone, Copy, Debug)]
+pub struct Telegram<'a> {
+    pub(crate) link: Link<'a>,
+    pub(crate) header: Header,
+    pub(crate) content: Content,
+    pub(crate) payload: &'a [u8],
+    pub(crate) origin: Origin,
+    pub(crate) security: Security,
+    /// How many bytes at the end of the payload the protection does not cover.
+    pub(crate) unprotected_len: usize,
+    pub(crate) withheld_len: usize,
+    pub(crate) message_counter: Option<u32>,
+}
+
+impl<'a> Telegram<'a> {
+    /// Checks a wired long frame and reads its header.
+    ///
+    /// An encrypted telegram is no error here: its header can be read, and its records give one.
+    #[inline]
+    pub fn parse(bytes: &'a [u8]) -> Result<Self, Error> {
+        Self::from_frame(LongFrame::parse(bytes)?)
+    }
+
+    /// Reads the header of a frame that is already checked, as from a [`Framer`](mbus_frame::Framer).
+    #[inline]
+    pub fn from_frame(frame: LongFrame<'a>) -> Result<Self, Error> {
+        let link = Link::from(frame);
+        let fail = |(kind, left): (ErrorKind, usize)| {
+            kind.at(link.framing.input_offset(link.body.len().saturating_sub(left)))
+        };
+        let (ci, data, is_fragment) = match frame.ci() {
+            Ci::AFL => behind_afl(frame.data()).ok_or_else(|| fail((ErrorKind::TruncatedHeader, 0)))?,
+            ci => (Some(ci), frame.data(), false),
+        };
+        let (header, content, payload) = match ci {
+            Some(ci) => Header::split(ci, data, None).map_err(fail)?,
+            None => (Header::default(), Content::Empty, data),
+        };
+        let content = match content {
+            _ if is_fragment => Content::Fragment,
+            _ if header.announces_encryption(false) => Content::Encrypted,
+            content => content,
+        };
+        Ok(Self::plain(link, header, content, payload))
+    }
+
+    /// A telegram whose payload is the end of its frame.
+    #[inline]
+    pub(crate) fn plain(link: Link<'a>, header: Header, content: Content, payload: &'a [u8]) -> Self {
+        let origin =
+            Origin { framing: link.framing, start: link.body.len().saturating_sub(payload.len()) as u16 };
+        Self {
+            link,
+            header,
+            content,
+            payload,
+            origin,
+            security: Security::None,
+            unprotected_len: 0,
+            withheld_len: 0,
+            message_counter: None,
+        }
+    }
+
+    /// The records, in the meter's order.
+    ///
+    /// A telegram that is still encrypted or compact gives one error. Other content gives nothing.
+    #[inline]
+    pub fn records(&self) -> Records<'a> {
+        let high_byte_first = self.header.ci().is_some_and(ci::is_high_byte_first);
+        match (self.content, self.header.status()) {
+            (Content::Records, Some(status)) if self.header.is_fixed_data() => {
+                Records::of_fixed_data(FixedData::new(self.payload, status.code(), high_byte_first))
+            }
+            (Content::Records, _) => {
+                Records::in_telegram(self.payload, self.origin, self.unprotected_len, high_byte_first)
+            }
+            (Content::Encrypted, _) => Records::failing(ErrorKind::Encrypted, self.origin),
+            (Content::CompactFrame, _) => Records::failing(ErrorKind::CompactFrame, self.origin),
+            _ => Records::new(&[]),
+        }
+    }
+
+    /// The meter's ID, if the telegram names a meter.
+    #[inline]
+    pub fn id(&self) -> Option<MeterId> {
+        self.header.id()
+    }
+
+    /// All that names the meter: see [`Header::identity`].
+    #[inline]
+    pub fn identity(&self) -> Option<Identity> {
+        self.header.identity()
+    }
+
+    /// The meter, its access number and its status.
+    #[inline]
+    pub const fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// How the telegram came, and its bytes as received.
+    #[inline]
+    pub const fn link(&self) -> &Link<'a> {
+        &self.link
+    }
+
+    /// How far the records can be trusted.
+    #[inline]
+    pub const fn security(&self) -> Security {
+        self.security
+    }
+
+    /// The message counter of an authenticated telegram, which rises with each new message.
+    pub const fn message_counter(&self) -> Option<u32> {
+        self.message_counter
+    }
+
+    /// What the payload is.
+    #[inline]
+    pub const fn content(&self) -> Content {
+        self.content
+    }
+
+    /// The bytes after the header: decrypted, put together and expanded, where that was done.
+    #[inline]
+    pub const fn payload(&self) -> &'a [u8] {
+        self.payload
+    }
+
+    /// How many bytes at the end of the payload are not covered by the telegram's protection.
+    pub const fn unprotected_len(&self) -> usize {
+        self.unprotected_len
+    }
+
+    /// How many unprotected bytes were taken off the payload, because the caller demands protection.
+    pub const fn withheld_len(&self) -> usize {
+        self.withheld_len
+    }
+
+    /// Where the byte at `position` of the payload lay among the bytes as received.
+    /// In a payload that was put together or expanded, it is `position` itself.
+    pub fn input_offset(&self, position: usize) -> usize {
+        self.origin.input_offset(position)
+    }
+
+    /// The manufacturer's own bytes: those after the records, or a whole payload in its own format.
+    pub fn manufacturer_data(&self) -> Option<&'a [u8]> {
+        match self.content {
+            Content::Manufacturer => Some(self.payload),
+            _ => self.records().finished().manufacturer_data(),
+        }
+    }
+
+    /// Whether the meter says that it has another telegram. An encrypted one cannot tell, and is `false`.
+    pub fn more_records_follow(&self) -> bool {
+        self.records().finished().more_records_follow()
+    }
+
+    /// Why the meter answers without readings, if it does.
+    pub fn application_error(&self) -> Option<ApplicationError> {
+        self.code_of(Content::ApplicationError).map(ApplicationError)
+    }
+
+    /// The state byte of an alarm, whose bits the device defines.
+    pub fn alarm(&self) -> Option<u8> {
+        self.code_of(Content::Alarm)
+    }
+
+    fn code_of(&self, content: Content) -> Option<u8> {
+        // A decrypted payload starts with two fillers.
+        let is_filled = self.security != Security::None && matches!(self.header.security_mode(), 5 | 7);
+        let payload = self.payload.strip_prefix(&[0x2F; 2]).filter(|_| is_filled).unwrap_or(self.payload);
+        (self.content == content).then(|| payload.first().copied().unwrap_or(0))
+    }
+}
+
+/// The CI and the bytes behind an AFL, and whether they are a fragment. Only the first has a CI.
+fn behind_afl(bytes: &[u8]) -> Option<(Option<Ci>, &[u8], bool)> {
+    let (&len, rest) = bytes.split_first()?;
+    let (&[id, flags, ..], rest) = rest.split_at_checked(len.into())? else {
+        return None;
+    };
+    let is_fragment = id > 1 || flags & 0x40 != 0;
+    Some(match rest {
+        [ci, data @ ..] if id <= 1 => (Some(Ci(*ci)), data, is_fragment),
+        _ => (None, rest, is_fragment),
+    })
+}
+
+#[cfg(feature = "defmt")]
+impl defmt::Format for Telegram<'_> {
+    fn format(&self, f: defmt::Formatter<'_>) {
+        defmt::write!(f, "{} {} {} {=[u8]:02x}", self.header, self.security, self.content, self.payload);
+    }
+}

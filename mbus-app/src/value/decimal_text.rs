@@ -1,0 +1,139 @@
+//! Decimal numbers to and from text, without floating point.
+
+use core::{fmt, str::FromStr};
+
+use mbus_frame::{__private::expected, ParseError};
+
+use super::Decimal;
+
+const ZEROS: [u8; 128] = [b'0'; 128];
+/// A sign, 20 digits and the zeros of the largest exponent.
+const MAX_TEXT_LEN: usize = 1 + 20 + 128;
+
+impl Decimal {
+    /// Hands the number's text to `write`, piece by piece, without `core::fmt`.
+    ///
+    /// The text has no exponent, and as many decimals after `separator` as the resolution asks for.
+    #[inline]
+    pub fn write_ascii<E>(
+        self,
+        separator: u8,
+        mut write: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let zeros = |count: usize| ZEROS.get(..count).unwrap_or_default();
+        let mut buffer = [0; 20];
+        let digits = digits_of(self.magnitude, &mut buffer);
+        let places = usize::from(self.exponent.unsigned_abs());
+        if self.negative {
+            write(b"-")?;
+        }
+        if self.exponent >= 0 {
+            write(digits)?;
+            return if places > 0 && self.magnitude > 0 { write(zeros(places)) } else { Ok(()) };
+        }
+        match digits.split_at_checked(digits.len().saturating_sub(places)) {
+            Some((whole @ [_, ..], fraction)) => {
+                write(whole)?;
+                write(&[separator])?;
+                write(fraction)
+            }
+            _ => {
+                write(&[b'0', separator])?;
+                write(zeros(places.saturating_sub(digits.len())))?;
+                write(digits)
+            }
+        }
+    }
+
+    /// Reads an optional sign, digits with an optional `separator`, and an optional exponent such
+    /// as `e-3`. More digits than 64 bits hold are an error, unless they are trailing zeros.
+    pub fn from_ascii(text: &[u8], separator: u8) -> Result<Self, ParseError> {
+        parse(text, separator).ok_or(expected("a decimal number of at most 19 significant digits"))
+    }
+}
+
+#[inline]
+fn digits_of(mut number: u64, buffer: &mut [u8; 20]) -> &[u8] {
+    let mut start = buffer.len();
+    for slot in buffer.iter_mut().rev() {
+        *slot = b'0' + (number % 10) as u8;
+        (number, start) = (number / 10, start - 1);
+        if number == 0 {
+            break;
+        }
+    }
+    buffer.get(start..).unwrap_or_default()
+}
+
+fn split_sign(text: &[u8]) -> (bool, &[u8]) {
+    match text {
+        [b'-', rest @ ..] => (true, rest),
+        [b'+', rest @ ..] | rest => (false, rest),
+    }
+}
+
+fn parse(text: &[u8], separator: u8) -> Option<Decimal> {
+    let (negative, mut rest) = split_sign(text);
+    let (mut magnitude, mut exponent) = (0u64, 0i16);
+    let (mut has_digits, mut in_fraction, mut is_full) = (false, false, false);
+    while let [byte, after @ ..] = rest {
+        rest = after;
+        match *byte {
+            b'0'..=b'9' => {
+                let digit = u64::from(byte - b'0');
+                match magnitude.checked_mul(10).and_then(|tens| tens.checked_add(digit)) {
+                    Some(longer) if !is_full => magnitude = longer,
+                    _ if digit == 0 => (is_full, exponent) = (true, exponent.checked_add(1)?),
+                    _ => return None,
+                }
+                (has_digits, exponent) = (true, exponent.checked_sub(in_fraction.into())?);
+            }
+            b'e' | b'E' => exponent = exponent.checked_add(parse_exponent(core::mem::take(&mut rest))?)?,
+            byte if byte == separator && !in_fraction => in_fraction = true,
+            _ => return None,
+        }
+    }
+    has_digits.then_some(Decimal::from_parts(negative, magnitude, exponent.try_into().ok()?))
+}
+
+fn parse_exponent(text: &[u8]) -> Option<i16> {
+    let (negative, digits @ [_, ..]) = split_sign(text) else {
+        return None;
+    };
+    let append =
+        |size: i16, byte: &u8| size.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)? as i16);
+    let size = digits.iter().try_fold(0, append)?;
+    Some(if negative { -size } else { size })
+}
+
+impl FromStr for Decimal {
+    type Err = ParseError;
+
+    /// [`from_ascii`](Self::from_ascii) with a decimal point.
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        Self::from_ascii(text.as_bytes(), b'.')
+    }
+}
+
+/// Honours width, alignment and sign. A precision is ignored, because it would round.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (mut text, mut len) = ([0; MAX_TEXT_LEN], 0);
+        Self { negative: false, ..*self }.write_ascii(b'.', |piece| {
+            text.iter_mut().skip(len).zip(piece).for_each(|(slot, byte)| *slot = *byte);
+            len += piece.len();
+            Ok(())
+        })?;
+        f.pad_integral(
+            !self.negative,
+            "",
+            str::from_utf8(text.get(..len).unwrap_or_default()).unwrap_or_default(),
+        )
+    }
+}
+
+impl fmt::Debug for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,78 @@
+//! The VIF and its extensions: what a record's value means.
+
+mod meaning;
+mod modifier;
+mod modifier_table;
+mod table;
+
+pub(crate) use meaning::{Kind, Meaning, Resolved, meanings};
+pub use modifier::{Modifier, Modifiers};
+pub(crate) use modifier_table::UNIT_FACTORS;
+
+use crate::Quantity;
+
+/// Set in a DIF, DIFE, VIF or VIFE that another extension byte follows.
+pub(crate) const EXTENSION_BIT: u8 = 0x80;
+pub(crate) const PLAIN_TEXT: u8 = 0x7C;
+const TABLE_FB: u8 = 0xFB;
+const TABLE_FD: u8 = 0xFD;
+
+/// A VIF with its VIFEs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Vif<'a> {
+    pub(crate) first: u8,
+    pub(crate) extensions: &'a [u8],
+}
+
+impl<'a> Vif<'a> {
+    /// The meaning of the leading bytes that are a code, and the bytes after them.
+    #[inline]
+    fn split(self) -> (Meaning, &'a [u8]) {
+        let (table, code, rest) = match (self.first, self.extensions) {
+            (TABLE_FD, [TABLE_FD, code, rest @ ..]) => (&table::FD_FD, *code, rest),
+            (TABLE_FD, [code, rest @ ..]) => (&table::FD, *code, rest),
+            (TABLE_FB, [code, rest @ ..]) => (&table::FB, *code, rest),
+            (code, rest) => (&table::PRIMARY, code, rest),
+        };
+        (table.get(usize::from(code & !EXTENSION_BIT)).copied().unwrap_or(Meaning::RESERVED), rest)
+    }
+
+    /// After the manufacturer's VIF, and the one kept for a future table, no VIFE has a known meaning.
+    #[inline]
+    fn is_opaque(self) -> bool {
+        matches!(self.first, 0xFF | 0xEF)
+    }
+
+    /// How many bytes name the quantity.
+    pub(crate) fn code_len(self) -> usize {
+        1 + self.extensions.len() - self.split().1.len()
+    }
+
+    #[inline]
+    pub(crate) fn modifiers(self, in_command: bool) -> Modifiers<'a> {
+        Modifiers::new(self.split().1, self.is_opaque(), in_command)
+    }
+
+    /// The meaning of the code with every modifier applied.
+    #[inline]
+    pub(crate) fn resolve(self, in_command: bool) -> Resolved {
+        match self.split() {
+            (meaning, []) => Resolved::plain(meaning),
+            (meaning, _) => Resolved::modified(meaning, self.modifiers(in_command)),
+        }
+    }
+}
+
+/// Every code for `quantity`: the bytes that lead to its table, the code, and its meaning.
+pub(crate) fn codes_for(quantity: Quantity) -> impl Iterator<Item = (&'static [u8], u8, Meaning)> {
+    let tables: [(&[u8], _); 4] = [
+        (&[], &table::PRIMARY),
+        (&[TABLE_FB], &table::FB),
+        (&[TABLE_FD], &table::FD),
+        (&[TABLE_FD, TABLE_FD], &table::FD_FD),
+    ];
+    tables
+        .into_iter()
+        .flat_map(|(prefix, table)| (0..128).zip(table).map(move |(code, meaning)| (prefix, code, *meaning)))
+        .filter(move |(_, _, meaning)| meaning.quantity == quantity)
+}
