@@ -1,4 +1,7 @@
 //! Part of the M-Bus workspace.
 #![no_std]
 
+#[cfg(feature = "std")]
+extern crate std;
+
 pub mod read;
