@@ -1,0 +1,332 @@
+//! The words of Elvaco's value columns, in both directions. Words are UTF-8.
+
+use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
+
+use crate::words::{key_of, packed};
+
+/// The description of a VIF without a word, before its code: `unknown-fd-7c`.
+pub(crate) const UNKNOWN_VIF: &[u8] = b"unknown";
+/// The word of a VIFE without one, before its code: `vife-10`, `vife-fc-20`.
+pub(crate) const UNKNOWN_VIFE: &[u8] = b"vife";
+/// The keys of a keyed header cell, in order.
+pub(crate) const KEYS: [&[u8]; 8] =
+    [b"dif=", b"vif=", b"unit=", b"description=", b"kind=", b"tariff=", b"subunit=", b"storagenumber="];
+
+pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static [u8]> {
+    packed!(QUANTITIES, |quantity| quantity).get(quantity as usize)
+}
+
+pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
+    key_of(QUANTITIES, word)
+}
+
+/// Multipliers have no word.
+pub(crate) fn modifier_word(modifier: Modifier) -> Option<&'static [u8]> {
+    packed!(MODIFIERS, |modifier| row_of(modifier)).get(row_of(modifier).into())
+}
+
+/// The codes of a duration share a word, and the column's `unit` tells them apart.
+pub(crate) fn modifier_of(word: &[u8], unit: Unit) -> Option<Modifier> {
+    let first = key_of(MODIFIERS, word)?;
+    let mut family = (0..4).map(|step| Modifier::from_vife(first.code() + step));
+    let in_unit = |other: &Modifier| row_of(*other) == row_of(first) && other.apply_to(Unit::NONE) == unit;
+    Some(family.find(in_unit).unwrap_or(first))
+}
+
+/// The same number for all codes that share a word.
+const fn row_of(modifier: Modifier) -> u8 {
+    match modifier.code() {
+        code if modifier.is_extended() => code | 0x80,
+        code @ (0x50..=0x67 | 0x78..=0x7B) => code & !3,
+        code => code,
+    }
+}
+
+/// The word for a unit without its factors, which the modifiers' words stand for.
+pub(crate) fn unit_word(unit: Unit) -> &'static [u8] {
+    let word = match unit.base() {
+        Unit::BAUD | Unit::BIT_TIME => "",
+        Unit::SECOND => "second(s)",
+        Unit::MINUTE => "minute(s)",
+        Unit::HOUR => "hour(s)",
+        Unit::DAY => "day(s)",
+        Unit::MONTH => "month(s)",
+        Unit::YEAR => "year(s)",
+        base => base.parts().next().unwrap_or_default(),
+    };
+    word.as_bytes()
+}
+
+/// The unit, and the power of ten that brings a number into it. Letter case counts: `MW` is not `mW`.
+pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
+    let written = UNITS.iter().find(|unit| unit_word(**unit) == word).map(|unit| (*unit, 0));
+    written.or_else(|| UNIT_ALIASES.iter().find(|row| row.0.as_bytes() == word).map(|row| (row.1, row.2)))
+}
+
+pub(crate) fn function_word(function: Function) -> &'static [u8] {
+    packed!(FUNCTIONS, |function| function).get(function as usize).unwrap_or_default()
+}
+
+pub(crate) fn function_of(word: &[u8]) -> Option<Function> {
+    key_of(FUNCTIONS, word)
+}
+
+pub(crate) fn device_type_word(device_type: DeviceType) -> &'static [u8] {
+    packed!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(b"reserved")
+}
+
+pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
+    key_of(DEVICE_TYPES, word)
+}
+
+const FUNCTIONS: &[(Function, &str)] = &[
+    (Function::Instantaneous, "inst-value"),
+    (Function::Maximum, "max-value"),
+    (Function::Minimum, "min-value"),
+    (Function::Error, "err-value"),
+];
+
+/// The units that a column can have.
+#[rustfmt::skip]
+const UNITS: &[Unit] = &[
+    Unit::NONE, Unit::WATT_HOUR, Unit::CUBIC_METRE, Unit::CELSIUS, Unit::WATT, Unit::CUBIC_METRE_PER_HOUR,
+    Unit::KELVIN, Unit::SECOND, Unit::MINUTE, Unit::HOUR, Unit::DAY, Unit::MONTH, Unit::YEAR, Unit::VOLT,
+    Unit::AMPERE, Unit::PERCENT, Unit::DBM, Unit::JOULE, Unit::CALORIE, Unit::VAR_HOUR, Unit::VOLT_AMPERE_HOUR,
+    Unit::KILOGRAM, Unit::JOULE_PER_HOUR, Unit::VAR, Unit::VOLT_AMPERE, Unit::CUBIC_METRE_PER_MINUTE,
+    Unit::CUBIC_METRE_PER_SECOND, Unit::KILOGRAM_PER_HOUR, Unit::FAHRENHEIT, Unit::BAR, Unit::HERTZ, Unit::DEGREE,
+];
+
+/// Read, and never written.
+const UNIT_ALIASES: &[(&str, Unit, i8)] = &[
+    ("minutes(s)", Unit::MINUTE, 0),
+    // Latin-1 that was opened as UTF-8 and saved again.
+    ("\u{FFFD}C", Unit::CELSIUS, 0),
+    ("kWh", Unit::WATT_HOUR, 3),
+    ("MWh", Unit::WATT_HOUR, 6),
+    ("kJ", Unit::JOULE, 3),
+    ("MJ", Unit::JOULE, 6),
+    ("GJ", Unit::JOULE, 9),
+    ("kW", Unit::WATT, 3),
+    ("MW", Unit::WATT, 6),
+    ("t", Unit::KILOGRAM, 3),
+    ("l", Unit::CUBIC_METRE, -3),
+];
+
+/// The common ones come first, where a search ends soonest.
+const QUANTITIES: &[(Quantity, &str)] = &[
+    (Quantity::Energy, "energy"),
+    (Quantity::Volume, "volume"),
+    (Quantity::Power, "power"),
+    (Quantity::VolumeFlow, "volume-flow"),
+    (Quantity::FlowTemperature, "flow-temp"),
+    (Quantity::ReturnTemperature, "return-temp"),
+    (Quantity::TemperatureDifference, "diff-temp"),
+    (Quantity::Date, "date"),
+    (Quantity::DateTime, "datetime"),
+    (Quantity::Mass, "mass"),
+    (Quantity::OnTime, "on-time"),
+    (Quantity::OperatingTime, "op-time"),
+    (Quantity::MassFlow, "mass-flow"),
+    (Quantity::ExternalTemperature, "ext-temp"),
+    (Quantity::Pressure, "pressure"),
+    (Quantity::HeatCostAllocation, "units-for-hca"),
+    (Quantity::AveragingDuration, "avg-duration"),
+    (Quantity::ActualityDuration, "act-duration"),
+    (Quantity::FabricationNumber, "fabrication-no"),
+    (Quantity::EnhancedIdentification, "enhanced-id"),
+    (Quantity::BusAddress, "bus-address"),
+    (Quantity::Any, "any-vif"),
+    (Quantity::ManufacturerSpecific, "manufacturer-specific"),
+    (Quantity::Credit, "credit"),
+    (Quantity::Debit, "debit"),
+    (Quantity::AccessNumber, "access-number"),
+    (Quantity::DeviceType, "device-type"),
+    (Quantity::Manufacturer, "manufacturer"),
+    (Quantity::ParameterSet, "parameter-set-id"),
+    (Quantity::ModelVersion, "model-version"),
+    (Quantity::HardwareVersion, "hw-version"),
+    (Quantity::FirmwareVersion, "fw-version"),
+    (Quantity::SoftwareVersion, "other-sw-version"),
+    (Quantity::CustomerLocation, "customer-location"),
+    (Quantity::Customer, "customer"),
+    (Quantity::AccessCodeUser, "access-code-user"),
+    (Quantity::AccessCodeOperator, "access-code-operator"),
+    (Quantity::AccessCodeSystemOperator, "access-code-system-operator"),
+    (Quantity::AccessCodeDeveloper, "access-code-developer"),
+    (Quantity::Password, "password"),
+    (Quantity::ErrorFlags, "error-flags-dev-spec"),
+    (Quantity::ErrorMask, "error-mask"),
+    (Quantity::SecurityKey, "security-key"),
+    (Quantity::DigitalOutput, "digital-output"),
+    (Quantity::DigitalInput, "digital-input"),
+    (Quantity::BaudRate, "baud-rate"),
+    (Quantity::ResponseDelay, "response-delay-time"),
+    (Quantity::Retry, "retry"),
+    (Quantity::RemoteControl, "remote-control"),
+    (Quantity::FirstStorageNumber, "first-storage-no"),
+    (Quantity::LastStorageNumber, "last-storage-no"),
+    (Quantity::StorageBlockSize, "storage-block-size"),
+    (Quantity::StorageInterval, "storage-interval"),
+    (Quantity::DurationSinceReadout, "duration-since-last-readout"),
+    (Quantity::TariffStart, "tariff-start"),
+    (Quantity::TariffDuration, "tariff-duration"),
+    (Quantity::TariffPeriod, "tariff-period"),
+    (Quantity::Dimensionless, "dimensionless"),
+    (Quantity::WirelessContainer, "data-container-wireless-m-bus"),
+    (Quantity::TransmissionPeriod, "transmission-period"),
+    (Quantity::Voltage, "voltage"),
+    (Quantity::Current, "current"),
+    (Quantity::ResetCounter, "reset-counter"),
+    (Quantity::CumulationCounter, "cumulation-counter"),
+    (Quantity::ControlSignal, "control-signal"),
+    (Quantity::DayOfWeek, "day-of-week"),
+    (Quantity::WeekNumber, "week-number"),
+    (Quantity::DayChangeTime, "day-change-time"),
+    (Quantity::ParameterActivationState, "parameter-activation-state"),
+    (Quantity::SupplierInformation, "special-supplier-info"),
+    (Quantity::DurationSinceCumulation, "duration-since-last-cumulation"),
+    (Quantity::BatteryOperatingTime, "battery-op-time"),
+    (Quantity::BatteryChangeDate, "battery-change-datetime"),
+    (Quantity::RfLevel, "rf-level"),
+    (Quantity::DaylightSaving, "daylight-saving"),
+    (Quantity::ListeningWindow, "listening-window"),
+    (Quantity::RemainingBatteryLife, "remaining-battery-lifetime"),
+    (Quantity::StopCount, "meter-stop-counter"),
+    (Quantity::ManufacturerContainer, "data-container-manufacturer-specific"),
+    (Quantity::ReactiveEnergy, "reactive-energy"),
+    (Quantity::ApparentEnergy, "apparent-energy"),
+    (Quantity::ReactivePower, "reactive-power"),
+    (Quantity::RelativeHumidity, "relative-humidity"),
+    (Quantity::PhaseVoltageToVoltage, "phase-angle-u-u"),
+    (Quantity::PhaseVoltageToCurrent, "phase-angle-u-i"),
+    (Quantity::Frequency, "frequency"),
+    (Quantity::ApparentPower, "apparent-power"),
+    (Quantity::TemperatureLimit, "temp-limit"),
+    (Quantity::CumulativeMaximumPower, "cumulated-max-power"),
+    (Quantity::Temperature, "temperature"),
+];
+
+const MODIFIERS: &[(Modifier, &str)] = &[
+    (Modifier::NO_ERROR, "no-error"),
+    (Modifier::AVERAGE, "average"),
+    (Modifier::INVERSE_COMPACT_PROFILE, "inverse-compact-profile"),
+    (Modifier::RELATIVE_DEVIATION, "relative-deviation"),
+    (Modifier::NO_DATA_AVAILABLE, "no-data-available"),
+    (Modifier::DATA_OVERFLOW, "data-overflow"),
+    (Modifier::DATA_UNDERFLOW, "data-underflow"),
+    (Modifier::DATA_ERROR, "data-error"),
+    (Modifier::STANDARD_CONFORMANT_CONTENT, "standard-conform"),
+    (Modifier::COMPACT_PROFILE_WITH_REGISTERS, "compact-profile-with-registers"),
+    (Modifier::COMPACT_PROFILE, "compact-profile"),
+    (Modifier::PER_SECOND, "per-second"),
+    (Modifier::PER_MINUTE, "per-minute"),
+    (Modifier::PER_HOUR, "per-hour"),
+    (Modifier::PER_DAY, "per-day"),
+    (Modifier::PER_WEEK, "per-week"),
+    (Modifier::PER_MONTH, "per-month"),
+    (Modifier::PER_YEAR, "per-year"),
+    (Modifier::PER_REVOLUTION, "per-measurement"),
+    (Modifier::INCREMENT_PER_INPUT_PULSE_CHANNEL_0, "per-input-pulse-0"),
+    (Modifier::INCREMENT_PER_INPUT_PULSE_CHANNEL_1, "per-input-pulse-1"),
+    (Modifier::INCREMENT_PER_OUTPUT_PULSE_CHANNEL_0, "per-output-pulse-0"),
+    (Modifier::INCREMENT_PER_OUTPUT_PULSE_CHANNEL_1, "per-output-pulse-1"),
+    (Modifier::PER_LITRE, "per-litre"),
+    (Modifier::PER_CUBIC_METRE, "per-m3"),
+    (Modifier::PER_KILOGRAM, "per-kg"),
+    (Modifier::PER_KELVIN, "per-k"),
+    (Modifier::PER_KILOWATT_HOUR, "per-kwh"),
+    (Modifier::PER_GIGAJOULE, "per-gj"),
+    (Modifier::PER_KILOWATT, "per-kw"),
+    (Modifier::PER_KELVIN_LITRE, "per-k-litre"),
+    (Modifier::PER_VOLT, "per-v"),
+    (Modifier::PER_AMPERE, "per-a"),
+    (Modifier::TIMES_SECOND, "times-second"),
+    (Modifier::TIMES_SECOND_PER_VOLT, "times-second-per-v"),
+    (Modifier::TIMES_SECOND_PER_AMPERE, "times-second-per-a"),
+    (Modifier::START_DATE_OF, "start-date-of"),
+    (Modifier::UNCORRECTED, "uncorrected"),
+    (Modifier::FORWARD, "acc-only-if-pos-contr"),
+    (Modifier::BACKWARD, "acc-of-abs-value-only-if-neg-contr"),
+    (Modifier::NON_METRIC, "non-metric"),
+    (Modifier::AT_BASE_CONDITIONS, "at-base-conditions"),
+    (Modifier::LOWER_LIMIT, "lower-limit"),
+    (Modifier::LOWER_LIMIT_EXCEED_COUNT, "number-of-lower-limit-exceeded"),
+    (Modifier::DATE_OF_BEGIN_OF_FIRST_LOWER_LIMIT_EXCEED, "date-of-begin-of-first-lower-limit-exceeded"),
+    (Modifier::DATE_OF_END_OF_FIRST_LOWER_LIMIT_EXCEED, "date-of-end-of-first-lower-limit-exceeded"),
+    (Modifier::DATE_OF_BEGIN_OF_LAST_LOWER_LIMIT_EXCEED, "date-of-begin-of-last-lower-limit-exceeded"),
+    (Modifier::DATE_OF_END_OF_LAST_LOWER_LIMIT_EXCEED, "date-of-end-of-last-lower-limit-exceeded"),
+    (Modifier::UPPER_LIMIT, "upper-limit"),
+    (Modifier::UPPER_LIMIT_EXCEED_COUNT, "number-of-upper-limit-exceeded"),
+    (Modifier::DATE_OF_BEGIN_OF_FIRST_UPPER_LIMIT_EXCEED, "date-of-begin-of-first-upper-limit-exceeded"),
+    (Modifier::DATE_OF_END_OF_FIRST_UPPER_LIMIT_EXCEED, "date-of-end-of-first-upper-limit-exceeded"),
+    (Modifier::DATE_OF_BEGIN_OF_LAST_UPPER_LIMIT_EXCEED, "date-of-begin-of-last-upper-limit-exceeded"),
+    (Modifier::DATE_OF_END_OF_LAST_UPPER_LIMIT_EXCEED, "date-of-end-of-last-upper-limit-exceeded"),
+    (Modifier::from_vife(0x50), "duration-of-first-lower-limit-exceeded"),
+    (Modifier::from_vife(0x54), "duration-of-last-lower-limit-exceeded"),
+    (Modifier::from_vife(0x58), "duration-of-first-upper-limit-exceeded"),
+    (Modifier::from_vife(0x5C), "duration-of-last-upper-limit-exceeded"),
+    (Modifier::from_vife(0x60), "duration-of-first"),
+    (Modifier::from_vife(0x64), "duration-of-last"),
+    (Modifier::DURING_LOWER_LIMIT_EXCEED, "value-during-lower-limit-exceeded"),
+    (Modifier::LEAKAGE, "leakage"),
+    (Modifier::DATE_OF_BEGIN_OF_FIRST, "date-of-begin-of-first"),
+    (Modifier::DATE_OF_END_OF_FIRST, "date-of-end-of-first"),
+    (Modifier::DURING_UPPER_LIMIT_EXCEED, "value-during-upper-limit-exceeded"),
+    (Modifier::OVERFLOW, "overflow"),
+    (Modifier::DATE_OF_BEGIN_OF_LAST, "date-of-begin-of-last"),
+    (Modifier::DATE_OF_END_OF_LAST, "date-of-end-of-last"),
+    (Modifier::OBIS_DECLARATION, "obis-declaration"),
+    (Modifier::from_vife(0x7B), "additive-correction"),
+    (Modifier::FUTURE_VALUE, "future-value"),
+    (Modifier::MANUFACTURER_SPECIFIC, "manufacturer-specific"),
+    (Modifier::PHASE_L1, "phase-l1"),
+    (Modifier::PHASE_L2, "phase-l2"),
+    (Modifier::PHASE_L3, "phase-l3"),
+    (Modifier::NEUTRAL, "neutral"),
+    (Modifier::BETWEEN_L1_L2, "phase-l1-l2"),
+    (Modifier::BETWEEN_L2_L3, "phase-l2-l3"),
+    (Modifier::BETWEEN_L3_L1, "phase-l3-l1"),
+    (Modifier::QUADRANT_1, "quadrant-1"),
+    (Modifier::QUADRANT_2, "quadrant-2"),
+    (Modifier::QUADRANT_3, "quadrant-3"),
+    (Modifier::QUADRANT_4, "quadrant-4"),
+    (Modifier::ABSOLUTE, "absolute"),
+];
+
+const DEVICE_TYPES: &[(DeviceType, &str)] = &[
+    (DeviceType::OTHER, "other"),
+    (DeviceType::OIL, "oil"),
+    (DeviceType::ELECTRICITY, "electricity"),
+    (DeviceType::GAS, "gas"),
+    (DeviceType::HEAT_OUTLET, "heat"),
+    (DeviceType::STEAM, "steam"),
+    (DeviceType::WARM_WATER, "warm water (30°C-90°C)"),
+    (DeviceType::WATER, "water"),
+    (DeviceType::HEAT_COST_ALLOCATOR, "heat cost allocator"),
+    (DeviceType::COMPRESSED_AIR, "compressed air"),
+    (DeviceType::COOLING_OUTLET, "cooling load (outlet)"),
+    (DeviceType::COOLING_INLET, "cooling load (inlet)"),
+    (DeviceType::HEAT_INLET, "heat (inlet)"),
+    (DeviceType::HEAT_AND_COOLING, "heat/cooling load"),
+    (DeviceType::SYSTEM_COMPONENT, "bus/system component"),
+    (DeviceType::UNKNOWN, "unknown"),
+    (DeviceType::CALORIFIC_VALUE, "calorific value"),
+    (DeviceType::HOT_WATER, "hot water (>=90°C)"),
+    (DeviceType::COLD_WATER, "cold water"),
+    (DeviceType::HOT_AND_COLD_WATER, "dual register water"),
+    (DeviceType::PRESSURE, "pressure"),
+    (DeviceType::AD_CONVERTER, "a/d converter"),
+    (DeviceType::SMOKE_DETECTOR, "smoke detector"),
+    (DeviceType::ROOM_SENSOR, "room sensor"),
+    (DeviceType::GAS_DETECTOR, "gas detector"),
+    (DeviceType::BREAKER, "breaker"),
+    (DeviceType::VALVE, "valve"),
+    (DeviceType::CUSTOMER_DISPLAY, "customer unit"),
+    (DeviceType::WASTE_WATER, "waste water"),
+    (DeviceType::GARBAGE, "garbage"),
+    (DeviceType::GATEWAY, "communication controller gateway"),
+    (DeviceType::ONE_WAY_REPEATER, "unidirectional repeater"),
+    (DeviceType::TWO_WAY_REPEATER, "bidirectional repeater"),
+    (DeviceType::RADIO_CONVERTER_SYSTEM_SIDE, "radio converter (system side)"),
+    (DeviceType::RADIO_CONVERTER_METER_SIDE, "radio converter (meter side)"),
+];

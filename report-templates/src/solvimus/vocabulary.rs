@@ -1,0 +1,282 @@
+//! The words of solvimus reports, in both directions. Words are UTF-8.
+
+use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
+
+use crate::words::{is_word, key_of, packed};
+
+/// The description or medium of a code without a word.
+pub(crate) const RESERVED: &[u8] = b"Reserved";
+/// The description of a volume flow per minute or per second.
+pub(crate) const VOLUME_FLOW_EXT: &str = "Volume flow ext";
+/// The unit of a date, whose value is Unix time.
+pub(crate) const UTC: &[u8] = b"UTC";
+/// The unit of a count, and of a value whose unit has no word.
+pub(crate) const NO_UNIT: &[u8] = b"None";
+/// What XML and JSON write for `Wh`, and its power of ten.
+pub(crate) const KILOWATT_HOUR: (&[u8], i8) = (b"kWh", 3);
+const CURRENCY: &[u8] = b"Cur";
+const BITS: &[u8] = b"Bin";
+
+/// What a modifier appends to the description.
+pub(crate) const SUFFIXES: [(Modifier, &str); 2] =
+    [(Modifier::DATA_ERROR, " (Data error)"), (Modifier::MANUFACTURER_SPECIFIC, " (vendor specific)")];
+
+pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static [u8]> {
+    packed!(QUANTITIES, |quantity| quantity).get(quantity as usize)
+}
+
+/// `word` is a description without its [`SUFFIXES`].
+pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
+    key_of(QUANTITIES, word).or_else(|| is_word(VOLUME_FLOW_EXT, word).then_some(Quantity::VolumeFlow))
+}
+
+/// The word for a unit, and the power of ten that the word stands for: 3 for `kVArh`.
+pub(crate) fn unit_word(unit: Unit) -> Option<(&'static [u8], i8)> {
+    let row = match UNITS.iter().find(|row| row.0 == unit) {
+        // A VIFE can build a unit that has a word: `m3` and `/h`.
+        None if unit != unit.base() => UNITS.iter().find(|row| symbol(row.0).eq(symbol(unit))),
+        row => row,
+    };
+    row.map(|&(_, word, exponent)| (word.as_bytes(), exponent))
+}
+
+fn symbol(unit: Unit) -> impl Iterator<Item = u8> {
+    unit.parts().flat_map(str::bytes)
+}
+
+/// What stands in the place of the unit for a quantity that has none.
+pub(crate) fn unitless_word(quantity: Quantity) -> &'static [u8] {
+    use Quantity::*;
+    match quantity {
+        HeatCostAllocation => b"",
+        Credit | Debit => CURRENCY,
+        ErrorFlags | ErrorMask | DigitalOutput | DigitalInput | RemoteControl => BITS,
+        TariffStart | BatteryChangeDate => UTC,
+        TimePointSecond => b"s",
+        _ => NO_UNIT,
+    }
+}
+
+/// The unit, and the power of ten that brings a number into it. [`UTC`] is no unit.
+pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
+    if word == KILOWATT_HOUR.0 {
+        return Some((Unit::WATT_HOUR, KILOWATT_HOUR.1));
+    }
+    if [b"", NO_UNIT, BITS, CURRENCY, UTC].contains(&word) {
+        return Some((Unit::NONE, 0));
+    }
+    UNITS.iter().chain(UNIT_ALIASES).find(|row| row.1.as_bytes() == word).map(|row| (row.0, row.2))
+}
+
+pub(crate) fn function_word(function: Function) -> &'static [u8] {
+    packed!(FUNCTIONS, |function| function).get(function as usize).unwrap_or_default()
+}
+
+pub(crate) fn function_of(word: &[u8]) -> Option<Function> {
+    key_of(FUNCTIONS, word)
+}
+
+pub(crate) fn device_type_word(device_type: DeviceType) -> &'static [u8] {
+    packed!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(RESERVED)
+}
+
+pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
+    key_of(DEVICE_TYPES, word).or_else(|| key_of(DEVICE_TYPE_ALIASES, word))
+}
+
+const FUNCTIONS: &[(Function, &str)] = &[
+    (Function::Instantaneous, "INSTANTANEOUS"),
+    (Function::Maximum, "MAXIMUM"),
+    (Function::Minimum, "MINIMUM"),
+    (Function::Error, "ERRORSTATE"),
+];
+
+/// The common ones come first, where a search ends soonest.
+static UNITS: &[(Unit, &str, i8)] = &[
+    (Unit::WATT_HOUR, "Wh", 0),
+    (Unit::CUBIC_METRE, "m^3", 0),
+    (Unit::CELSIUS, "Degree C", 0),
+    (Unit::WATT, "W", 0),
+    (Unit::CUBIC_METRE_PER_HOUR, "m^3/h", 0),
+    (Unit::KELVIN, "K", 0),
+    (Unit::VOLT, "V", 0),
+    (Unit::AMPERE, "A", 0),
+    (Unit::SECOND, "s", 0),
+    (Unit::MINUTE, "min", 0),
+    (Unit::HOUR, "h", 0),
+    (Unit::DAY, "d", 0),
+    (Unit::PERCENT, "%", 0),
+    (Unit::DBM, "dBm", 0),
+    (Unit::JOULE, "J", 0),
+    (Unit::KILOGRAM, "kg", 0),
+    (Unit::JOULE_PER_HOUR, "J/h", 0),
+    (Unit::CUBIC_METRE_PER_MINUTE, "m^3/min", 0),
+    (Unit::CUBIC_METRE_PER_SECOND, "m^3/s", 0),
+    (Unit::KILOGRAM_PER_HOUR, "kg/h", 0),
+    (Unit::BAR, "Bar", 0),
+    (Unit::BAUD, "bd", 0),
+    (Unit::BIT_TIME, "bt", 0),
+    (Unit::MONTH, "mon", 0),
+    (Unit::YEAR, "y", 0),
+    (Unit::VAR_HOUR, "kVArh", 3),
+    (Unit::VOLT_AMPERE_HOUR, "kVAh", 3),
+    (Unit::VAR, "kVAR", 3),
+    (Unit::VOLT_AMPERE, "kVA", 3),
+    (Unit::CALORIE, "cal", 0),
+    (Unit::CUBIC_FOOT, "ft^3", 0),
+    (Unit::DEGREE, "Degree", 0),
+    (Unit::HERTZ, "Hz", 0),
+    (Unit::FAHRENHEIT, "Degree F", 0),
+];
+
+/// Read, and never written.
+const UNIT_ALIASES: &[(Unit, &str, i8)] = &[
+    (Unit::CELSIUS, "Grad C", 0),
+    (Unit::CELSIUS, "°C", 0),
+    (Unit::CUBIC_METRE, "m³", 0),
+    (Unit::CUBIC_METRE_PER_HOUR, "m³/h", 0),
+    (Unit::CUBIC_METRE_PER_MINUTE, "m³/min", 0),
+    (Unit::CUBIC_METRE_PER_SECOND, "m³/s", 0),
+    (Unit::CUBIC_FOOT, "ft³", 0),
+];
+
+/// Read, and never written.
+const DEVICE_TYPE_ALIASES: &[(DeviceType, &str)] = &[
+    (DeviceType::HEAT_OUTLET, "Heat"),
+    (DeviceType::WARM_WATER, "Warm water"),
+    (DeviceType::HOT_WATER, "Hot water"),
+];
+
+/// The common ones come first. Of two quantities with one word, the first is read.
+const QUANTITIES: &[(Quantity, &str)] = &[
+    (Quantity::Energy, "Energy"),
+    (Quantity::Volume, "Volume"),
+    (Quantity::Power, "Power"),
+    (Quantity::VolumeFlow, "Volume flow"),
+    (Quantity::FlowTemperature, "Flow temperature"),
+    (Quantity::ReturnTemperature, "Return temperature"),
+    (Quantity::TemperatureDifference, "Temperature difference"),
+    (Quantity::DateTime, "Timestamp"),
+    (Quantity::Mass, "Mass"),
+    (Quantity::OnTime, "On time"),
+    (Quantity::OperatingTime, "Operating time"),
+    (Quantity::MassFlow, "Mass flow"),
+    (Quantity::ExternalTemperature, "External temperature"),
+    (Quantity::Pressure, "Pressure"),
+    (Quantity::HeatCostAllocation, "Units for H. C. A."),
+    (Quantity::AveragingDuration, "Averaging duration"),
+    (Quantity::ActualityDuration, "Actuality duration"),
+    (Quantity::FabricationNumber, "Fabrication"),
+    (Quantity::EnhancedIdentification, "Identification"),
+    (Quantity::BusAddress, "Address"),
+    (Quantity::PlainTextUnit, "Meter specific description (text based)"),
+    (Quantity::ManufacturerSpecific, "Special supplier information"),
+    (Quantity::Credit, "Credit"),
+    (Quantity::Debit, "Debit"),
+    (Quantity::AccessNumber, "Access number"),
+    (Quantity::DeviceType, "Device type"),
+    (Quantity::Manufacturer, "Manufacturer"),
+    (Quantity::ParameterSet, "Parameter set identification"),
+    (Quantity::ModelVersion, "Model / Version"),
+    (Quantity::HardwareVersion, "Hardware version"),
+    (Quantity::FirmwareVersion, "Metrology (firmware) version"),
+    (Quantity::SoftwareVersion, "Software version"),
+    (Quantity::CustomerLocation, "Customer location"),
+    (Quantity::Customer, "Customer"),
+    (Quantity::AccessCodeUser, "Access code user"),
+    (Quantity::AccessCodeOperator, "Access code operator"),
+    (Quantity::AccessCodeSystemOperator, "Access code system operator"),
+    (Quantity::AccessCodeDeveloper, "Access code developer"),
+    (Quantity::Password, "Password"),
+    (Quantity::ErrorFlags, "Error flags (Device type specific)"),
+    (Quantity::ErrorMask, "Error mask"),
+    (Quantity::SecurityKey, "Security key"),
+    (Quantity::DigitalOutput, "Digital output"),
+    (Quantity::DigitalInput, "Digital input"),
+    (Quantity::BaudRate, "Baud rate"),
+    (Quantity::ResponseDelay, "Response delay time"),
+    (Quantity::Retry, "Retry"),
+    (Quantity::RemoteControl, "Remote control (device specific)"),
+    (Quantity::FirstStorageNumber, "First storagenum. for cyclic storage"),
+    (Quantity::LastStorageNumber, "Last storagenum. for cyclic storage"),
+    (Quantity::StorageBlockSize, "Size of storage block"),
+    (Quantity::StorageInterval, "Storage interval"),
+    (Quantity::OperatorSpecificData, "Vendor specific data"),
+    (Quantity::TimePointSecond, "Time point"),
+    (Quantity::DurationSinceReadout, "Duration since last readout"),
+    (Quantity::TariffStart, "Start of tariff"),
+    (Quantity::TariffDuration, "Duration of tariff"),
+    (Quantity::TariffPeriod, "Period of tariff"),
+    (Quantity::Dimensionless, "No VIF"),
+    (Quantity::WirelessContainer, "wM-Bus data container"),
+    (Quantity::TransmissionPeriod, "Data transmit interval"),
+    (Quantity::Voltage, "Volts"),
+    (Quantity::Current, "Ampere"),
+    (Quantity::ResetCounter, "Reset counter"),
+    (Quantity::CumulationCounter, "Cumulation counter"),
+    (Quantity::ControlSignal, "Control signal"),
+    (Quantity::DayOfWeek, "Day of week"),
+    (Quantity::WeekNumber, "Week number"),
+    (Quantity::DayChangeTime, "Time point of day change"),
+    (Quantity::ParameterActivationState, "State of parameter activation"),
+    (Quantity::SupplierInformation, "Special supplier information"),
+    (Quantity::DurationSinceCumulation, "Duration since last cumulation"),
+    (Quantity::BatteryOperatingTime, "Operating time battery"),
+    (Quantity::BatteryChangeDate, "Battery change"),
+    (Quantity::RfLevel, "RSSI"),
+    (Quantity::DaylightSaving, "Day light saving"),
+    (Quantity::ListeningWindow, "Listening window management"),
+    (Quantity::RemainingBatteryLife, "Remaining battery life time"),
+    (Quantity::StopCount, "Stop counter"),
+    (Quantity::ManufacturerContainer, "Vendor specific data container"),
+    (Quantity::ReactiveEnergy, "Reactive energy"),
+    (Quantity::ApparentEnergy, "Apparent energy"),
+    (Quantity::ReactivePower, "Reactive power"),
+    (Quantity::RelativeHumidity, "Relative humidity"),
+    (Quantity::PhaseVoltageToVoltage, "Phase voltage to voltage"),
+    (Quantity::PhaseVoltageToCurrent, "Phase voltage to current"),
+    (Quantity::Frequency, "Frequency"),
+    (Quantity::ApparentPower, "Apparent power"),
+    (Quantity::TemperatureLimit, "Cold/Warm Temperature limit"),
+    (Quantity::CumulativeMaximumPower, "Cumulative count max. power"),
+    (Quantity::Temperature, "Temperature"),
+];
+
+const DEVICE_TYPES: &[(DeviceType, &str)] = &[
+    (DeviceType::OTHER, "Other"),
+    (DeviceType::OIL, "Oil"),
+    (DeviceType::ELECTRICITY, "Electricity"),
+    (DeviceType::GAS, "Gas"),
+    (DeviceType::HEAT_OUTLET, "Heat (outlet)"),
+    (DeviceType::STEAM, "Steam"),
+    (DeviceType::WARM_WATER, "Warm water (30 °C..90 °C)"),
+    (DeviceType::WATER, "Water"),
+    (DeviceType::HEAT_COST_ALLOCATOR, "Heat cost allocator"),
+    (DeviceType::COMPRESSED_AIR, "Compressed air"),
+    (DeviceType::COOLING_OUTLET, "Cooling (outlet)"),
+    (DeviceType::COOLING_INLET, "Cooling (inlet)"),
+    (DeviceType::HEAT_INLET, "Heat (inlet)"),
+    (DeviceType::HEAT_AND_COOLING, "Combined heat / cooling"),
+    (DeviceType::SYSTEM_COMPONENT, "Bus / System component"),
+    (DeviceType::UNKNOWN, "Unknown medium"),
+    (DeviceType::CALORIFIC_VALUE, "Calorific value"),
+    (DeviceType::HOT_WATER, "Hot water (≥ 90 °C)"),
+    (DeviceType::COLD_WATER, "Cold water"),
+    (DeviceType::HOT_AND_COLD_WATER, "Dual register (hot/cold) water"),
+    (DeviceType::PRESSURE, "Pressure"),
+    (DeviceType::AD_CONVERTER, "A/D Converter"),
+    (DeviceType::SMOKE_DETECTOR, "Smoke detector"),
+    (DeviceType::ROOM_SENSOR, "Room sensor"),
+    (DeviceType::GAS_DETECTOR, "Gas detector"),
+    (DeviceType::BREAKER, "Breaker (electricity)"),
+    (DeviceType::VALVE, "Valve (gas or water)"),
+    (DeviceType::CUSTOMER_DISPLAY, "Customer unit"),
+    (DeviceType::WASTE_WATER, "Waste water"),
+    (DeviceType::GARBAGE, "Garbage"),
+    (DeviceType::CARBON_DIOXIDE, "Carbon dioxide"),
+    (DeviceType::GATEWAY, "Communication controller"),
+    (DeviceType::ONE_WAY_REPEATER, "Unidirectional repeater"),
+    (DeviceType::TWO_WAY_REPEATER, "Bidirectional repeater"),
+    (DeviceType::RADIO_CONVERTER_SYSTEM_SIDE, "Radio converter (system side)"),
+    (DeviceType::RADIO_CONVERTER_METER_SIDE, "Radio converter (meter side)"),
+];

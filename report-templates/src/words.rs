@@ -1,0 +1,86 @@
+//! Word tables: rows of a key and its word, searched as they stand and packed for writing.
+
+use mbus_app::Modifier;
+
+/// The words of a table without a pointer for each, in the order of their keys' numbers.
+pub(crate) struct Packed<const KEYS: usize, const LEN: usize> {
+    /// Where each word starts. It ends where the next one starts.
+    starts: [u16; KEYS],
+    text: [u8; LEN],
+}
+
+impl<const KEYS: usize, const LEN: usize> Packed<KEYS, LEN> {
+    #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+    pub(crate) const fn new(words: &[&str; 256]) -> Self {
+        let (mut starts, mut text) = ([0; KEYS], [0; LEN]);
+        let (mut key, mut len) = (0, 0);
+        while key < KEYS {
+            starts[key] = len as u16;
+            let mut rest = words[key].as_bytes();
+            while let [byte, after @ ..] = rest {
+                text[len] = *byte;
+                (len, rest) = (len + 1, after);
+            }
+            key += 1;
+        }
+        Self { starts, text }
+    }
+
+    /// The word in UTF-8.
+    #[inline]
+    pub(crate) fn get(&self, key: usize) -> Option<&[u8]> {
+        let &[start, end] = self.starts.get(key..)?.first_chunk()?;
+        self.text.get(start.into()..end.into()).filter(|word| !word.is_empty())
+    }
+}
+
+/// The two sizes of a [`Packed`] for these words.
+#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+pub(crate) const fn sizes(words: &[&str; 256]) -> (usize, usize) {
+    let (mut key, mut keys, mut len) = (0, 0, 0);
+    while key < words.len() {
+        if !words[key].is_empty() {
+            (keys, len) = (key + 2, len + words[key].len());
+        }
+        key += 1;
+    }
+    (keys, len)
+}
+
+/// The [`Packed`] form of `rows`, given the number of each key.
+macro_rules! packed {
+    ($rows:ident, |$key:ident| $number:expr) => {{
+        #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+        const WORDS: [&str; 256] = {
+            let (mut words, mut rows) = ([""; 256], $rows);
+            while let &[($key, word), ref rest @ ..] = rows {
+                words[$number as usize] = word;
+                rows = rest;
+            }
+            words
+        };
+        const SIZES: (usize, usize) = $crate::words::sizes(&WORDS);
+        static PACKED: $crate::words::Packed<{ SIZES.0 }, { SIZES.1 }> = $crate::words::Packed::new(&WORDS);
+        &PACKED
+    }};
+}
+pub(crate) use packed;
+
+/// The key of the first row with this word, in any letter case.
+pub(crate) fn key_of<K: Copy>(rows: &[(K, &str)], word: &[u8]) -> Option<K> {
+    rows.iter().find(|(_, own)| is_word(own, word)).map(|(key, _)| *key)
+}
+
+#[inline]
+pub(crate) fn is_word(own: &str, word: &[u8]) -> bool {
+    own.len() == word.len() && (own.as_bytes() == word || own.as_bytes().eq_ignore_ascii_case(word))
+}
+
+/// Whether the modifier makes the value a date.
+pub(crate) const fn gives_date(modifier: Modifier) -> bool {
+    !modifier.is_extended()
+        && matches!(
+            modifier.code(),
+            0x39 | 0x42 | 0x43 | 0x46 | 0x47 | 0x4A | 0x4B | 0x4E | 0x4F | 0x6A | 0x6B | 0x6E | 0x6F
+        )
+}
