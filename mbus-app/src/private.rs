@@ -42,6 +42,12 @@ pub fn is_long(header: &Header) -> bool {
     header.is_long()
 }
 
+/// The fixed data structure, or records with the high byte first.
+#[inline]
+pub fn has_withdrawn_form(header: &Header) -> bool {
+    header.is_fixed_data() || header.ci().is_some_and(crate::ci::is_high_byte_first)
+}
+
 #[inline]
 pub fn announces_encryption(header: &Header, wireless: bool) -> bool {
     header.announces_encryption(wireless)

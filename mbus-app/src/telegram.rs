@@ -189,8 +189,13 @@ impl<'a> Telegram<'a> {
         self.withheld_len
     }
 
+    /// Whether the payload was put together from fragments or expanded from a compact frame.
+    pub fn is_rebuilt(&self) -> bool {
+        self.origin == Origin::NONE
+    }
+
     /// Where the byte at `position` of the payload lay among the bytes as received.
-    /// In a payload that was put together or expanded, it is `position` itself.
+    /// In a payload that [was rebuilt](Self::is_rebuilt), it is `position` itself.
     pub fn input_offset(&self, position: usize) -> usize {
         self.origin.input_offset(position)
     }
