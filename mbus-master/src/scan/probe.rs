@@ -1,0 +1,165 @@
+//! Finding out who answers to one address.
+
+use crate::{
+    Error, ErrorKind, SecondaryAddress, Target,
+    line::{Answer, Line, Request, Sender},
+};
+
+/// No meter has this address, so what answers to it is the line's own noise.
+const NOBODY: SecondaryAddress = SecondaryAddress([0xEE, 0xEE, 0xEE, 0xEE, 0, 0, 0xEE, 0xEE]);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Seen {
+    Nobody,
+    /// Acknowledged, but no telegram.
+    Mute,
+    Collision,
+    Meter {
+        sender: Sender,
+        proof: Proof,
+        /// There were also signs of another meter, which may have been a damaged reply.
+        has_company: bool,
+    },
+}
+
+/// What came of selecting the meter that a telegram names. Replies can overlap into a valid
+/// telegram of a meter that does not exist.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Proof {
+    /// It answered alone.
+    Selected,
+    /// It exists, but another meter answers to its name too.
+    Shared,
+    /// It did not answer.
+    Missing,
+    /// The telegram names no meter.
+    Nameless,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Stage {
+    Opening,
+    Asking { opening: Answer },
+    TestingLine,
+    Selecting(Sender, SecondaryAddress),
+    Confirming(Sender),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Probe {
+    pub(super) target: Target,
+    /// A collision here will be reported and not taken apart, so it has to be certain.
+    is_final: bool,
+    stage: Stage,
+    is_second_round: bool,
+    first_sender: Option<Sender>,
+    has_company: bool,
+}
+
+impl Probe {
+    /// The caller starts [`Request::open`] on the line.
+    pub(super) const fn new(target: Target, is_final: bool) -> Self {
+        Self {
+            target,
+            is_final,
+            stage: Stage::Opening,
+            is_second_round: false,
+            first_sender: None,
+            has_company: false,
+        }
+    }
+
+    /// Gives the verdict, or starts another exchange.
+    pub(super) fn resume(&mut self, line: &mut Line, answer: Answer) -> Result<Option<Seen>, Error> {
+        let is_primary = matches!(self.target, Target::Primary(_));
+        Ok(match (self.stage, answer) {
+            (_, Answer::Babble) | (Stage::TestingLine, Answer::Valid) => {
+                return Err(ErrorKind::Noise.at(self.target));
+            }
+            (Stage::Opening, _) if answer.is_nobody() && !is_primary => Some(Seen::Nobody),
+            // Some meters answer no link reset, so a silent primary address is still asked once.
+            (Stage::Opening, opening) => {
+                let request = ask(self.target).long_shot(opening.is_nobody() && !self.is_second_round);
+                self.start(line, request, Stage::Asking { opening })
+            }
+            (Stage::Asking { opening }, _) => match line.tally().sender {
+                Some(_) if line.tally().has_rival => self.doubt(line, opening, Answer::Garbled),
+                Some(sender) => self.consider(line, sender),
+                None => self.doubt(line, opening, answer),
+            },
+            (Stage::TestingLine, Answer::Garbled)
+                if line.tally().has_damage && line.tally().is_mostly_noisy() =>
+            {
+                return Err(ErrorKind::Noise.at(self.target));
+            }
+            (Stage::TestingLine, _) => {
+                if answer == Answer::Garbled && !line.tally().has_damage {
+                    line.expect_strays();
+                }
+                self.repeat(line)
+            }
+            (Stage::Selecting(sender, _), _) if answer.is_nobody() => self.found(sender, Proof::Missing),
+            (Stage::Selecting(sender, name), _) => {
+                self.start(line, ask(name.into()), Stage::Confirming(sender))
+            }
+            (Stage::Confirming(sender), _) => match line.tally().sender {
+                Some(alone) if alone.name() != sender.name() => self.found(sender, Proof::Missing),
+                Some(_) if line.tally().has_rival => self.found(sender, Proof::Shared),
+                Some(alone) if is_primary => {
+                    let is_elsewhere = alone.address != sender.address && alone.tells_address();
+                    self.found(sender, if is_elsewhere { Proof::Shared } else { Proof::Selected })
+                }
+                // Under wildcards, the A field may have been an overlap.
+                Some(alone) => self.found(alone, Proof::Selected),
+                None if line.tally().has_damage => self.found(sender, Proof::Shared),
+                None => self.found(sender, Proof::Missing),
+            },
+        })
+    }
+
+    fn consider(&mut self, line: &mut Line, sender: Sender) -> Option<Seen> {
+        let first = *self.first_sender.get_or_insert(sender);
+        self.has_company |= line.tally().has_damage || first.id.is_some() && first != sender;
+        // Where replies get lost, one of two meters may have missed the request.
+        let may_miss_one = line.is_lossy() && !self.has_company && !self.is_final;
+        match sender.name() {
+            Some(name) if Target::from(name) == self.target => self.found(sender, Proof::Selected),
+            name if !self.is_second_round && (name.is_none() || may_miss_one) => self.repeat(line),
+            Some(name) => self.start(line, Request::open(name.into()), Stage::Selecting(sender, name)),
+            None => self.found(sender, Proof::Nameless),
+        }
+    }
+
+    /// No telegram came. A late or stray byte can feign a meter, but hardly twice.
+    fn doubt(&mut self, line: &mut Line, opening: Answer, asking: Answer) -> Option<Seen> {
+        let seen = match (opening, asking) {
+            (Answer::Valid, Answer::Garbled) if !self.is_final => return Some(Seen::Collision),
+            (_, Answer::Garbled) | (Answer::Garbled, _) => Seen::Collision,
+            (Answer::Valid, _) => Seen::Mute,
+            _ => return Some(Seen::Nobody),
+        };
+        if self.is_second_round {
+            return Some(seen);
+        }
+        self.start(line, Request::open(NOBODY.into()), Stage::TestingLine)
+    }
+
+    fn repeat(&mut self, line: &mut Line) -> Option<Seen> {
+        self.is_second_round = true;
+        self.start(line, Request::open(self.target), Stage::Opening)
+    }
+
+    fn start(&mut self, line: &mut Line, request: Request, stage: Stage) -> Option<Seen> {
+        line.start(request);
+        self.stage = stage;
+        None
+    }
+
+    fn found(&self, sender: Sender, proof: Proof) -> Option<Seen> {
+        Some(Seen::Meter { sender, proof, has_company: self.has_company })
+    }
+}
+
+fn ask(target: Target) -> Request {
+    Request::telegram(target, true, None).lingering(true)
+}
