@@ -1,0 +1,7 @@
+//! Reports.
+
+use crate::Workload;
+
+pub fn workloads(_frames: &[Vec<u8>]) -> Vec<Workload> {
+    Vec::new()
+}
