@@ -1,0 +1,182 @@
+//! A report, row by row.
+
+use chrono::NaiveDateTime;
+
+use super::{
+    HeaderLine, Kind, LogLevel, Report,
+    cell::write_text,
+    column::{KEY_HEADER, LOG_HEADER},
+    heading::Fingerprint,
+    row::Row,
+};
+use crate::{
+    Entry, Error, ErrorKind, Sink, Summary,
+    out::{Out, write_to},
+};
+
+const LINE_END: &[u8] = b"\r\n";
+
+/// Writes a [`Report`] one row at a time, in constant memory. Without rows it writes nothing.
+///
+/// Each row has reached the sink when its call returns.
+#[derive(Debug)]
+pub struct Writer<'a, S> {
+    sink: S,
+    state: State<'a>,
+}
+
+/// The part of a writer that does not depend on its sink's type.
+#[derive(Debug)]
+struct State<'a> {
+    report: Report<'a>,
+    calls: usize,
+    has_rows: bool,
+    last: Option<LastRow>,
+    summary: Summary,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct LastRow {
+    meter: u64,
+    headings: Fingerprint,
+    created: NaiveDateTime,
+    /// The place of the next telegram, if the readout goes on.
+    next_place: u16,
+}
+
+impl<'a, S: Sink> Writer<'a, S> {
+    pub(super) const fn new(report: Report<'a>, sink: S) -> Self {
+        let summary = Summary { values: 0, incomplete: 0 };
+        Self { sink, state: State { report, calls: 0, has_rows: false, last: None, summary } }
+    }
+
+    /// Writes a telegram's row of a raw or decoded report, after a header line if it needs one.
+    ///
+    /// A gateway sorts its rows by meter ID and then by time. This takes them as they come, and
+    /// needs only that the telegrams of one readout come together.
+    pub fn write(&mut self, entry: &Entry<'_>) -> Result<(), Error<S::Error>> {
+        self.row(|state, out| state.write_entry(entry, out))
+    }
+
+    /// Writes a row of an event or status report, such as `rssi` and `-75 dBm`.
+    pub fn write_pair(&mut self, key: &str, value: &str) -> Result<(), Error<S::Error>> {
+        self.row(|state, out| state.write_pair(key, value, out))
+    }
+
+    /// Writes a row of a log report.
+    pub fn write_log(
+        &mut self,
+        created: NaiveDateTime,
+        level: LogLevel,
+        message: &str,
+    ) -> Result<(), Error<S::Error>> {
+        self.row(|state, out| state.write_log(created, level, message, out))
+    }
+
+    /// Ends the report and flushes the sink.
+    pub fn finish(mut self) -> Result<Summary, Error<S::Error>> {
+        self.sink.flush().map_err(|error| Error::of_sink(error, self.state.calls))?;
+        Ok(self.state.summary)
+    }
+
+    fn row(
+        &mut self,
+        write: impl FnOnce(&mut State<'a>, &mut Out<'_>) -> Result<(), ErrorKind>,
+    ) -> Result<(), Error<S::Error>> {
+        let state = &mut self.state;
+        write_to(&mut self.sink, state.report.style, |out| {
+            (out.index, state.calls) = (state.calls, state.calls.saturating_add(1));
+            write(state, out)?;
+            out.put(LINE_END);
+            state.has_rows = true;
+            Ok(())
+        })
+    }
+}
+
+impl State<'_> {
+    fn write_entry(&mut self, entry: &Entry<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+        let is_decoded = match self.report.template.kind {
+            Kind::Decoded => true,
+            Kind::Raw => false,
+            _ => return Err(ErrorKind::WrongTemplate),
+        };
+        let row = Row::new(&self.report, entry)?;
+        let (meter, created) = (entry.meter_key(), entry.facts.created);
+        let last = self.last.filter(|last| last.meter == meter);
+        let mut headings = last.map(|last| last.headings).unwrap_or_default();
+        let needs_header =
+            if is_decoded { last.is_none() || row.fingerprint() != headings } else { !self.has_rows };
+        if needs_header && self.start_header_line(out) {
+            headings = row.write_headings(is_decoded, out);
+            out.put(LINE_END);
+        }
+
+        let continued = last.filter(|last| last.created == created && !row.is_wireless());
+        let place = entry.facts.place_in_readout.or(continued.map(|last| last.next_place)).unwrap_or(0);
+        row.write_fixed_cells(place, out);
+        let goes_on = if is_decoded { row.write_values(&mut self.summary, out) } else { row.goes_on() };
+        let next_place = if goes_on { place.saturating_add(1) } else { 0 };
+        self.last = Some(LastRow { meter, headings, created, next_place });
+        Ok(())
+    }
+
+    fn write_pair(&self, key: &str, value: &str, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+        self.start_gateway_row(&[Kind::Event, Kind::Status], KEY_HEADER, out)?;
+        write_text(key.into(), out);
+        out.byte(b';');
+        if is_measurement(value) {
+            out.text(value.into());
+        } else {
+            write_text(value.into(), out);
+        }
+        Ok(())
+    }
+
+    fn write_log(
+        &self,
+        created: NaiveDateTime,
+        level: LogLevel,
+        message: &str,
+        out: &mut Out<'_>,
+    ) -> Result<(), ErrorKind> {
+        self.start_gateway_row(&[Kind::Log], LOG_HEADER, out)?;
+        write_text(self.report.serial.into(), out);
+        out.byte(b';');
+        out.date_time(created);
+        out.byte(b';');
+        out.signed(level.0.into());
+        out.byte(b';');
+        write_text(message.into(), out);
+        Ok(())
+    }
+
+    fn start_gateway_row(&self, kinds: &[Kind], names: &[u8], out: &mut Out<'_>) -> Result<(), ErrorKind> {
+        if !kinds.contains(&self.report.template.kind) {
+            return Err(ErrorKind::WrongTemplate);
+        }
+        if !self.has_rows && self.start_header_line(out) {
+            out.put(names);
+            out.put(LINE_END);
+        }
+        Ok(())
+    }
+
+    /// Says whether the template has such a line.
+    fn start_header_line(&self, out: &mut Out<'_>) -> bool {
+        let header_line = self.report.template.header_line;
+        if header_line == HeaderLine::Marked {
+            out.byte(b'#');
+        }
+        header_line != HeaderLine::Absent
+    }
+}
+
+/// Whether it is a number with or without a unit, such as `-75 dBm`, which needs no `'` before it.
+fn is_measurement(value: &str) -> bool {
+    let (number, unit) = value.split_once(' ').unwrap_or((value, ""));
+    let digits = number.strip_prefix(['-', '+']).unwrap_or(number);
+    digits.starts_with(|first: char| first.is_ascii_digit())
+        && digits.chars().all(|digit| matches!(digit, '0'..='9' | '.' | ','))
+        && unit.chars().all(|letter| letter.is_ascii_alphabetic() || matches!(letter, '°' | '%'))
+}

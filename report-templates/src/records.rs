@@ -1,0 +1,57 @@
+//! What both families ask of a telegram's records.
+
+use core::ops::ControlFlow;
+
+use mbus_app::{Modifier, Record, Records, Text, Unit};
+
+/// How a walk over records ended.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct End<'a> {
+    pub(crate) manufacturer_data: Option<&'a [u8]>,
+    pub(crate) more_records_follow: bool,
+    /// An error hides the rest of the records.
+    pub(crate) is_cut: bool,
+}
+
+/// Visits each record. It is the writers' one copy of the record parser.
+#[inline(never)]
+pub(crate) fn walk<'a>(
+    mut records: Records<'a>,
+    visit: &mut dyn FnMut(&Record<'a>) -> ControlFlow<()>,
+) -> End<'a> {
+    loop {
+        match &records.next() {
+            Some(Ok(record)) if visit(record).is_continue() => {}
+            last => {
+                return End {
+                    manufacturer_data: records.manufacturer_data(),
+                    more_records_follow: records.more_records_follow(),
+                    is_cut: matches!(last, Some(Err(_))),
+                };
+            }
+        }
+    }
+}
+
+/// The unit and the power of ten of a record whose VIF has no word: those of its VIFEs alone.
+#[cold]
+pub(crate) fn without_vif(record: &Record<'_>) -> (Unit, i8) {
+    if record.modifiers().any(Modifier::replaces_unit) {
+        return (record.unit(), record.exponent());
+    }
+    let (mut code, mut len) = ([0; 3], 0);
+    for (slot, byte) in code.iter_mut().zip(record.quantity_code()) {
+        (*slot, len) = (byte, len + 1);
+    }
+    let code = code.get_mut(..len).unwrap_or_default();
+    if let Some(last) = code.last_mut() {
+        *last &= 0x7F;
+    }
+    let own = Record::from_codes(&[0], code).map_or(0, |bare| bare.exponent());
+    (Unit::NONE, record.exponent().saturating_sub(own))
+}
+
+/// Whether a meter's text could be taken for a number.
+pub(crate) fn reads_as_number(text: Text<'_>) -> bool {
+    text.chars().all(|character| matches!(character, '0'..='9' | '.' | ',' | '+' | '-' | 'e' | 'E' | ' '))
+}

@@ -1,0 +1,112 @@
+//! Lists and search trees in a row of words, so that grouping needs no allocator.
+
+use crate::ErrorKind;
+
+/// The place of a word. A node is the place of its first word, and 0 is no node.
+pub(super) type Place = u32;
+
+/// The word of any node that leads to the next one in its list.
+pub(super) const NEXT: Place = 0;
+const KEY: Place = 1;
+const CHILDREN: Place = 3;
+/// The first word of a tree's node that is its owner's to use.
+pub(super) const OWN: Place = 5;
+
+pub(super) enum Words<'t> {
+    Fixed(&'t mut [u32]),
+    #[cfg(feature = "std")]
+    Growing(std::vec::Vec<u32>),
+}
+
+pub(super) struct Table<'t> {
+    words: Words<'t>,
+    used: Place,
+}
+
+impl<'t> Table<'t> {
+    pub(super) const fn new(words: Words<'t>) -> Self {
+        Self { words, used: 0 }
+    }
+
+    #[inline]
+    fn words(&mut self) -> &mut [u32] {
+        match &mut self.words {
+            Words::Fixed(words) => words,
+            #[cfg(feature = "std")]
+            Words::Growing(words) => words,
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&mut self, place: Place) -> u32 {
+        self.words().get(place as usize).copied().unwrap_or(0)
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, place: Place, word: u32) {
+        if let Some(slot) = self.words().get_mut(place as usize) {
+            *slot = word;
+        }
+    }
+
+    /// The `N` words from `place` on.
+    #[inline]
+    pub(super) fn get_all<const N: usize>(&mut self, place: Place) -> [u32; N] {
+        self.words().get(place as usize..).and_then(<[u32]>::first_chunk).copied().unwrap_or([0; N])
+    }
+
+    /// Takes `len` words, which are zero.
+    #[inline]
+    pub(super) fn allocate(&mut self, len: u32) -> Result<Place, ErrorKind> {
+        let (start, end) = (self.used, self.used.checked_add(len).ok_or(ErrorKind::TableFull)?);
+        #[cfg(feature = "std")]
+        if let Words::Growing(words) = &mut self.words
+            && words.len() < end as usize
+        {
+            words.resize((end as usize).saturating_add(1024), 0);
+        }
+        self.words().get_mut(start as usize..end as usize).ok_or(ErrorKind::TableFull)?.fill(0);
+        self.used = end;
+        Ok(start)
+    }
+
+    /// What to give [`release`](Self::release) to free all that is taken from now on.
+    pub(super) const fn mark(&self) -> Place {
+        self.used
+    }
+
+    pub(super) const fn release(&mut self, mark: Place) {
+        self.used = mark;
+    }
+
+    /// Adds `node` to the list whose first and last node are the two words at `list`.
+    #[inline]
+    pub(super) fn append(&mut self, list: Place, node: Place) {
+        let [first, last] = self.get_all(list);
+        self.set(if first == 0 { list } else { last + NEXT }, node);
+        self.set(list + 1, node);
+    }
+
+    /// The node for `key` in the tree whose top is the word at `root`. A new one has `len` words.
+    ///
+    /// Each bit of the mixed key picks a child, so the tree needs no balancing and is never deeper
+    /// than a key is long.
+    #[inline(never)]
+    pub(super) fn find_or_add(&mut self, root: Place, key: u64, len: u32) -> Result<Place, ErrorKind> {
+        let halves = [key as u32, (key >> 32) as u32];
+        let (mut link, mut path) = (root, key.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+        let words = self.words();
+        while let Some(&node @ 1..) = words.get(link as usize) {
+            if words.get((node + KEY) as usize..).and_then(<[u32]>::first_chunk) == Some(&halves) {
+                return Ok(node);
+            }
+            (link, path) = (node + CHILDREN + (path >> 63) as u32, path << 1);
+        }
+        let node = self.allocate(len)?;
+        let [low, high] = halves;
+        self.set(node + KEY, low);
+        self.set(node + KEY + 1, high);
+        self.set(link, node);
+        Ok(node)
+    }
+}

@@ -1,0 +1,102 @@
+//! The fields of a value that every format has.
+
+use mbus_app::{Modifier, Quantity, Record, Unit, Value};
+
+use super::vocabulary::{
+    KILOWATT_HOUR, NO_UNIT, RESERVED, SUFFIXES, UTC, VOLUME_FLOW_EXT, quantity_word, unit_word, unitless_word,
+};
+use crate::{
+    out::{Out, UPPER_HEX},
+    records::{reads_as_number, without_vif},
+    words::gives_date,
+};
+
+/// The words for a record, and the power of ten that brings its raw value into the unit.
+pub(super) struct Words {
+    quantity: &'static [u8],
+    pub(super) unit: &'static [u8],
+    pub(super) exponent: i8,
+}
+
+impl Words {
+    pub(super) fn of(record: &Record<'_>, in_kilowatt_hours: bool) -> Self {
+        let (quantity, (unit, exponent)) = match quantity_word(record.quantity()) {
+            Some(word) => (word, (record.unit(), record.exponent())),
+            None => (RESERVED, without_vif(record)),
+        };
+        let is_ext = record.quantity() == Quantity::VolumeFlow
+            && record.vif().next().is_some_and(|vif| vif & 0x70 == 0x40);
+        let (mut changes_unit, mut is_date) = (false, false);
+        for modifier in record.modifiers() {
+            changes_unit |= modifier.apply_to(Unit::WATT) != Unit::WATT;
+            is_date = if modifier.replaces_unit() { gives_date(modifier) } else { is_date };
+        }
+        let (unit, unit_exponent) = match unit {
+            _ if record.is_profile() => (NO_UNIT, 0),
+            _ if is_date => (UTC, exponent),
+            Unit::NONE if changes_unit => (NO_UNIT, 0),
+            Unit::NONE => (unitless_word(record.quantity()), 0),
+            Unit::WATT_HOUR if in_kilowatt_hours => KILOWATT_HOUR,
+            unit => unit_word(unit).unwrap_or((NO_UNIT, 0)),
+        };
+        let quantity = if is_ext { VOLUME_FLOW_EXT.as_bytes() } else { quantity };
+        Self { quantity, unit, exponent: exponent.saturating_sub(unit_exponent) }
+    }
+
+    pub(super) fn write_description(&self, record: &Record<'_>, out: &mut Out<'_>) {
+        match record.unit_text().filter(|text| text.chars().next().is_some()) {
+            Some(text) => out.leading_text(text),
+            None => out.put(self.quantity),
+        }
+        for modifier in record.modifiers() {
+            if let Some((_, suffix)) = SUFFIXES.iter().find(|(own, _)| *own == modifier) {
+                out.put(suffix.as_bytes());
+            }
+        }
+    }
+}
+
+/// The value as the meter sent it, or scaled by ten to `exponent`. `None` is an empty field.
+///
+/// Only one error has a suffix. A value with any other is left out, as it would pass for a reading.
+#[inline(never)]
+pub(super) fn value_of<'a>(record: &Record<'a>, exponent: Option<i8>) -> Option<Value<'a>> {
+    if record.modifiers().any(Modifier::is_error)
+        && !record.modifiers().any(|own| own == Modifier::DATA_ERROR)
+    {
+        return None;
+    }
+    match record.raw_value() {
+        Value::Text(text) if text.chars().next().is_none() => None,
+        Value::Text(text) if exponent.is_some_and(|exponent| exponent != 0) && reads_as_number(text) => None,
+        Value::Bytes([]) => None,
+        value @ (Value::Text(_) | Value::Time(_) | Value::Bytes(_)) => Some(value),
+        value => {
+            let number = value.to_decimal()?;
+            Some(Value::Number(match exponent {
+                Some(exponent) => number.shifted(exponent)?.normalized(),
+                None => number,
+            }))
+        }
+    }
+}
+
+pub(super) fn write_value(value: &Value<'_>, out: &mut Out<'_>) {
+    match value {
+        Value::Number(number) => out.decimal(*number),
+        Value::Text(text) => out.leading_text(*text),
+        Value::Time(time) => out.time_point(time, Out::unix_time),
+        Value::Bytes(bytes) => write_bytes(bytes.iter().copied(), out),
+        _ => {}
+    }
+}
+
+/// `8C 80 40`
+pub(super) fn write_bytes(bytes: impl Iterator<Item = u8>, out: &mut Out<'_>) {
+    for (place, byte) in bytes.enumerate() {
+        if place > 0 {
+            out.byte(b' ');
+        }
+        out.hex(byte, UPPER_HEX);
+    }
+}
