@@ -72,6 +72,7 @@ pub(crate) fn function_word(function: Function) -> &'static [u8] {
     packed!(FUNCTIONS, |function| function).get(function as usize).unwrap_or_default()
 }
 
+#[cfg(feature = "std")]
 pub(crate) fn function_of(word: &[u8]) -> Option<Function> {
     key_of(FUNCTIONS, word)
 }
@@ -80,6 +81,7 @@ pub(crate) fn device_type_word(device_type: DeviceType) -> &'static [u8] {
     packed!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(RESERVED)
 }
 
+#[cfg(feature = "std")]
 pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
     key_of(DEVICE_TYPES, word).or_else(|| key_of(DEVICE_TYPE_ALIASES, word))
 }
@@ -141,6 +143,7 @@ const UNIT_ALIASES: &[(Unit, &str, i8)] = &[
 ];
 
 /// Read, and never written.
+#[cfg(feature = "std")]
 const DEVICE_TYPE_ALIASES: &[(DeviceType, &str)] = &[
     (DeviceType::HEAT_OUTLET, "Heat"),
     (DeviceType::WARM_WATER, "Warm water"),
