@@ -87,9 +87,12 @@ pub struct Config {
 }
 
 impl Config {
-    /// For a UART or a USB adapter: two retries, and a timeout of 341 bit times and 150 ms.
+    /// The retries unless [`with_retries`](Self::with_retries) sets another number.
+    pub const DEFAULT_RETRIES: u8 = 2;
+
+    /// For a UART or a USB adapter: the timeout is 341 bit times and 150 ms.
     pub const fn new(baud: Baud) -> Self {
-        Self { baud, is_gateway: false, timeout_ms: None, retries: 2 }
+        Self { baud, is_gateway: false, timeout_ms: None, retries: Self::DEFAULT_RETRIES }
     }
 
     /// For a network gateway whose bus runs at `baud`. The timeout also allows for the network,

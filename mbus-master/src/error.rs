@@ -97,7 +97,7 @@ impl fmt::Display for ErrorKind {
             Self::InvalidAddress => "a meter cannot have this address; use 0 to 250",
             Self::AddressTaken => "this address is already taken, so nothing was changed; choose a free one",
             Self::AddressNotSet => "the meter did not take this new address; check whether it is write-protected, and scan to see where it is",
-            Self::Closed => "the connection was closed by the other end; check the gateway, which may take only one client at a time",
+            Self::Closed => "the connection was closed; check that the adapter is plugged in, or that the gateway is up and has no other client",
             Self::Port => "the port failed; check that the adapter is plugged in or the gateway can be reached",
         })
     }

@@ -27,7 +27,8 @@ pub struct Readout {
     is_acknowledged: bool,
     /// A request was sent twice, so a second reply to it may turn up at any time.
     may_get_stale: bool,
-    last_fingerprint: Option<u32>,
+    /// Those of all delivered telegrams, laid over each other.
+    fingerprints: u64,
     rechecks: u8,
     busy_replies: u8,
 }
@@ -57,7 +58,7 @@ impl Readout {
             first_sender: None,
             is_acknowledged: false,
             may_get_stale: false,
-            last_fingerprint: None,
+            fingerprints: 0,
             rechecks: 0,
             busy_replies: 0,
         }
@@ -113,26 +114,31 @@ impl Readout {
     }
 
     fn request(&self) -> Request {
-        let may_be_shared = match self.target {
-            Target::Primary(address) => {
-                address == PrimaryAddress::UNCONFIGURED || address > PrimaryAddress::MAX
-            }
-            Target::Secondary(address) => address.id().is_none(),
-        };
         Request::telegram(self.target, self.delivered.is_multiple_of(2), self.first_sender)
-            .lingering(self.may_get_stale || self.rechecks > 0 || may_be_shared && self.delivered == 0)
+            .lingering(self.may_get_stale || self.rechecks > 0 || self.may_meet_several())
+    }
+
+    /// Whether the first telegram is due from an address that meters often share.
+    fn may_meet_several(&self) -> bool {
+        self.delivered == 0
+            && match self.target {
+                Target::Primary(address) => !(1..=PrimaryAddress::MAX.0).contains(&address.0),
+                Target::Secondary(address) => address.id().is_none(),
+            }
     }
 
     fn judge_reply(&mut self) -> Result<Stage, ErrorKind> {
         let (tally, frame) = (*self.line.tally(), self.line.reply().ok_or(ErrorKind::NoTelegram)?);
         let telegram = Telegram::from_frame(frame).ok();
-        let fingerprint = Some(fingerprint(telegram.map_or(frame.data(), |telegram| telegram.payload())));
+        let fingerprint = fingerprint(telegram.map_or(frame.data(), |telegram| telegram.payload()));
         let is_busy =
             telegram.and_then(|telegram| telegram.application_error()) == Some(ApplicationError::BUSY);
         let sequel = telegram.map_or(Err(ErrorKind::MoreUnknown), sequel_of);
 
-        let is_repeat = self.may_get_stale && self.rechecks == 0 && fingerprint == self.last_fingerprint;
-        let is_one_of_several = tally.has_rival || self.may_get_stale && tally.replies > tally.sendings;
+        let is_repeat = self.may_get_stale && self.rechecks == 0 && fingerprint & !self.fingerprints == 0;
+        let is_one_of_several = tally.has_rival
+            || tally.has_damage && self.may_meet_several()
+            || self.may_get_stale && tally.replies > tally.sendings;
         if (is_repeat || is_one_of_several) && self.rechecks < MAX_RECHECKS {
             self.rechecks += 1;
             return Ok(self.start(Stage::Asking, self.request()));
@@ -150,7 +156,7 @@ impl Readout {
             });
         }
         self.first_sender = self.first_sender.or(tally.sender);
-        (self.last_fingerprint, self.is_acknowledged) = (fingerprint, true);
+        (self.fingerprints, self.is_acknowledged) = (self.fingerprints | fingerprint, true);
         (self.delivered, self.rechecks, self.busy_replies) = (self.delivered.saturating_add(1), 0, 0);
         Ok(Stage::Delivered(sequel))
     }
@@ -166,9 +172,10 @@ fn sequel_of(telegram: Telegram<'_>) -> Result<bool, ErrorKind> {
     }
 }
 
-/// Equal fingerprints only cost a request, so it need not be strong.
-fn fingerprint(payload: &[u8]) -> u32 {
-    payload.iter().fold(0, |hash: u32, byte| hash.wrapping_mul(257).wrapping_add((*byte).into()))
+/// Two bits, as in a Bloom filter. A false match costs only a request.
+fn fingerprint(payload: &[u8]) -> u64 {
+    let hash = payload.iter().fold(1, |hash: u32, byte| (hash ^ u32::from(*byte)).wrapping_mul(0x9E37_79B1));
+    1 << (hash >> 26) | 1 << (hash >> 20 & 63)
 }
 
 impl Machine for Readout {

@@ -1,6 +1,6 @@
 //! Meters that play back telegrams.
 
-use std::{io, vec, vec::Vec};
+use std::{io, sync::{Mutex, MutexGuard, PoisonError}, vec, vec::Vec};
 
 use mbus_frame::{Ci, Control, Frame, Framer, LongFrame, PrimaryAddress, ShortFrame};
 
@@ -25,15 +25,15 @@ const REQUEST_GAP_MS: u32 = 500;
 /// assert_eq!(meters.answer(reset_of_address_5), [Frame::ACK]);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Simulator {
-    meters: Vec<Meter>,
+    meters: Mutex<Vec<Meter>>,
 }
 
 impl Simulator {
     /// A bus without meters.
     pub const fn new() -> Self {
-        Self { meters: Vec::new() }
+        Self { meters: Mutex::new(Vec::new()) }
     }
 
     /// Adds the next telegram of the meter that it names; or, if it names none, of the latest meter
@@ -44,9 +44,10 @@ impl Simulator {
         let is_its_meter = |meter: &&mut Meter| {
             if name.is_some() { meter.name == name } else { meter.first_a_field == sender.address }
         };
-        match self.meters.iter_mut().rfind(is_its_meter) {
+        let mut meters = self.meters();
+        match meters.iter_mut().rfind(is_its_meter) {
             Some(meter) => meter.telegrams.push(frame.body().to_vec()),
-            None => self.meters.push(Meter {
+            None => meters.push(Meter {
                 name,
                 address: if sender.tells_address() { sender.address } else { PrimaryAddress::UNCONFIGURED },
                 first_a_field: sender.address,
@@ -57,15 +58,19 @@ impl Simulator {
         }
     }
 
+    fn meters(&self) -> MutexGuard<'_, Vec<Meter>> {
+        self.meters.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// How many meters there are.
     pub fn meter_count(&self) -> usize {
-        self.meters.len()
+        self.meters().len()
     }
 
     /// What the master hears in reply to `request`, which may be nothing.
-    pub fn answer(&mut self, request: Frame<'_>) -> Vec<u8> {
+    pub fn answer(&self, request: Frame<'_>) -> Vec<u8> {
         let mut line = Vec::new();
-        for reply in self.meters.iter_mut().filter_map(|meter| meter.answer(request)) {
+        for reply in self.meters().iter_mut().filter_map(|meter| meter.answer(request)) {
             line.resize(line.len().max(reply.len()), 0xFF);
             line.iter_mut().zip(reply).for_each(|(heard, sent)| *heard &= sent);
         }
@@ -73,7 +78,8 @@ impl Simulator {
     }
 
     /// Answers the requests that come through `port`, until the other end closes it.
-    pub fn serve(&mut self, port: &mut impl Port) -> io::Result<()> {
+    /// Several threads can serve the same meters.
+    pub fn serve(&self, port: &mut impl Port) -> io::Result<()> {
         let (mut framer, mut buffer) = (Framer::new(), [0; 512]);
         let mut serve_next = || -> io::Result<()> {
             let mut bytes = port::receive(port, &mut buffer, REQUEST_GAP_MS)?;

@@ -17,14 +17,14 @@ pub(crate) struct Tally {
     pub(crate) sender: Option<Sender>,
     /// A second meter sent a valid reply too.
     pub(crate) has_rival: bool,
-    /// There was a damaged frame, apart from noise right before the reply.
+    /// There was enough noise for a damaged frame.
     pub(crate) has_damage: bool,
     pub(super) has_stranger: bool,
     pub(super) noisy_sendings: u16,
 }
 
 impl Tally {
-    pub(crate) fn is_mostly_noisy(&self) -> bool {
+    pub(super) fn is_mostly_noisy(&self) -> bool {
         2 * self.noisy_sendings > self.sendings
     }
 }
@@ -32,24 +32,17 @@ impl Tally {
 #[derive(Clone, Debug)]
 pub(super) struct Heard {
     framer: Framer,
-    /// The framer's count of skipped bytes when the reply was complete.
-    skipped_before_reply: u32,
     reply: [u8; Frame::MAX_LEN],
     pub(super) tally: Tally,
 }
 
 impl Heard {
     pub(super) fn new() -> Self {
-        Self {
-            framer: Framer::new(),
-            skipped_before_reply: 0,
-            reply: [0; Frame::MAX_LEN],
-            tally: Tally::default(),
-        }
+        Self { framer: Framer::new(), reply: [0; Frame::MAX_LEN], tally: Tally::default() }
     }
 
     pub(super) fn begin_sending(&mut self) {
-        (self.framer, self.skipped_before_reply) = (Framer::new(), 0);
+        self.framer = Framer::new();
         self.tally.sendings += 1;
     }
 
@@ -63,14 +56,14 @@ impl Heard {
     /// Finds what a false start was hiding, once the line is silent, and counts the noise.
     pub(super) fn end_sending(&mut self, request: &Request) {
         while self.judge_next(request, None) {}
-        let noise = self.framer.skipped().wrapping_sub(self.skipped_before_reply);
+        let noise = self.framer.skipped();
         self.tally.has_damage |= noise > STRAY_LEN;
         self.tally.noisy_sendings += u16::from(noise > 0);
     }
 
-    /// Whether noise came before the reply.
+    /// Whether the last sending has drawn any noise.
     pub(super) fn was_noisy(&self) -> bool {
-        self.skipped_before_reply > 0
+        self.framer.skipped() > 0
     }
 
     pub(super) fn reply(&self) -> Option<LongFrame<'_>> {
@@ -106,12 +99,7 @@ impl Heard {
             // An echo.
             Some(_) => false,
         };
-        if is_reply {
-            if self.tally.replies == 0 {
-                self.skipped_before_reply = self.framer.skipped();
-            }
-            self.tally.replies = self.tally.replies.saturating_add(1);
-        }
+        self.tally.replies = self.tally.replies.saturating_add(is_reply.into());
         true
     }
 }

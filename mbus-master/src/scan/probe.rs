@@ -7,6 +7,8 @@ use crate::{
 
 /// No meter has this address, so what answers to it is the line's own noise.
 const NOBODY: SecondaryAddress = SecondaryAddress([0xEE, 0xEE, 0xEE, 0xEE, 0, 0, 0xEE, 0xEE]);
+/// So many answers for nobody in a row may still be chance.
+const MAX_STRIKES: u8 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Seen {
@@ -39,8 +41,11 @@ pub(crate) enum Proof {
 #[derive(Clone, Copy, Debug)]
 enum Stage {
     Opening,
-    Asking { opening: Answer },
-    TestingLine,
+    Asking {
+        opening: Answer,
+    },
+    /// Holds how often the line has answered for nobody so far.
+    TestingLine(u8),
     Selecting(Sender, SecondaryAddress),
     Confirming(Sender),
 }
@@ -51,7 +56,7 @@ pub(super) struct Probe {
     /// A collision here will be reported and not taken apart, so it has to be certain.
     is_final: bool,
     stage: Stage,
-    is_second_round: bool,
+    repeats: u8,
     first_sender: Option<Sender>,
     has_company: bool,
 }
@@ -59,27 +64,18 @@ pub(super) struct Probe {
 impl Probe {
     /// The caller starts [`Request::open`] on the line.
     pub(super) const fn new(target: Target, is_final: bool) -> Self {
-        Self {
-            target,
-            is_final,
-            stage: Stage::Opening,
-            is_second_round: false,
-            first_sender: None,
-            has_company: false,
-        }
+        Self { target, is_final, stage: Stage::Opening, repeats: 0, first_sender: None, has_company: false }
     }
 
     /// Gives the verdict, or starts another exchange.
     pub(super) fn resume(&mut self, line: &mut Line, answer: Answer) -> Result<Option<Seen>, Error> {
         let is_primary = matches!(self.target, Target::Primary(_));
         Ok(match (self.stage, answer) {
-            (_, Answer::Babble) | (Stage::TestingLine, Answer::Valid) => {
-                return Err(ErrorKind::Noise.at(self.target));
-            }
+            (_, Answer::Babble) => return Err(ErrorKind::Noise.at(self.target)),
             (Stage::Opening, _) if answer.is_nobody() && !is_primary => Some(Seen::Nobody),
             // Some meters answer no link reset, so a silent primary address is still asked once.
             (Stage::Opening, opening) => {
-                let request = ask(self.target).long_shot(opening.is_nobody() && !self.is_second_round);
+                let request = ask(self.target).long_shot(opening.is_nobody() && self.repeats == 0);
                 self.start(line, request, Stage::Asking { opening })
             }
             (Stage::Asking { opening }, _) => match line.tally().sender {
@@ -87,17 +83,17 @@ impl Probe {
                 Some(sender) => self.consider(line, sender),
                 None => self.doubt(line, opening, answer),
             },
-            (Stage::TestingLine, Answer::Garbled)
-                if line.tally().has_damage && line.tally().is_mostly_noisy() =>
-            {
-                return Err(ErrorKind::Noise.at(self.target));
+            (Stage::TestingLine(strikes), Answer::Valid | Answer::Garbled) if strikes < MAX_STRIKES => {
+                self.start(line, Request::open(NOBODY.into()), Stage::TestingLine(strikes + 1))
             }
-            (Stage::TestingLine, _) => {
-                if answer == Answer::Garbled && !line.tally().has_damage {
-                    line.expect_strays();
-                }
+            (Stage::TestingLine(_), Answer::Garbled) if !line.tally().has_damage => {
+                line.expect_strays();
                 self.repeat(line)
             }
+            (Stage::TestingLine(_), Answer::Valid | Answer::Garbled) => {
+                return Err(ErrorKind::Noise.at(self.target));
+            }
+            (Stage::TestingLine(_), _) => self.repeat(line),
             (Stage::Selecting(sender, _), _) if answer.is_nobody() => self.found(sender, Proof::Missing),
             (Stage::Selecting(sender, name), _) => {
                 self.start(line, ask(name.into()), Stage::Confirming(sender))
@@ -105,10 +101,16 @@ impl Probe {
             (Stage::Confirming(sender), _) => match line.tally().sender {
                 Some(alone) if alone.name() != sender.name() => self.found(sender, Proof::Missing),
                 Some(_) if line.tally().has_rival => self.found(sender, Proof::Shared),
-                Some(alone) if is_primary => {
-                    let is_elsewhere = alone.address != sender.address && alone.tells_address();
-                    self.found(sender, if is_elsewhere { Proof::Shared } else { Proof::Selected })
+                // The overlap here has the name of a meter elsewhere.
+                Some(alone)
+                    if is_primary
+                        && alone.tells_address()
+                        && sender.tells_address()
+                        && alone.address != sender.address =>
+                {
+                    Some(Seen::Collision)
                 }
+                Some(_) if is_primary => self.found(sender, Proof::Selected),
                 // Under wildcards, the A field may have been an overlap.
                 Some(alone) => self.found(alone, Proof::Selected),
                 None if line.tally().has_damage => self.found(sender, Proof::Shared),
@@ -124,13 +126,13 @@ impl Probe {
         let may_miss_one = line.is_lossy() && !self.has_company && !self.is_final;
         match sender.name() {
             Some(name) if Target::from(name) == self.target => self.found(sender, Proof::Selected),
-            name if !self.is_second_round && (name.is_none() || may_miss_one) => self.repeat(line),
+            name if self.repeats == 0 && (name.is_none() || may_miss_one) => self.repeat(line),
             Some(name) => self.start(line, Request::open(name.into()), Stage::Selecting(sender, name)),
             None => self.found(sender, Proof::Nameless),
         }
     }
 
-    /// No telegram came. A late or stray byte can feign a meter, but hardly twice.
+    /// No telegram came. A late or stray byte can feign a meter, but hardly three times.
     fn doubt(&mut self, line: &mut Line, opening: Answer, asking: Answer) -> Option<Seen> {
         let seen = match (opening, asking) {
             (Answer::Valid, Answer::Garbled) if !self.is_final => return Some(Seen::Collision),
@@ -138,14 +140,15 @@ impl Probe {
             (Answer::Valid, _) => Seen::Mute,
             _ => return Some(Seen::Nobody),
         };
-        if self.is_second_round {
-            return Some(seen);
+        match self.repeats {
+            0 => self.start(line, Request::open(NOBODY.into()), Stage::TestingLine(0)),
+            1 => self.repeat(line),
+            _ => Some(seen),
         }
-        self.start(line, Request::open(NOBODY.into()), Stage::TestingLine)
     }
 
     fn repeat(&mut self, line: &mut Line) -> Option<Seen> {
-        self.is_second_round = true;
+        self.repeats += 1;
         self.start(line, Request::open(self.target), Stage::Opening)
     }
 
