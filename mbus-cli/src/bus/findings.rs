@@ -26,11 +26,27 @@ struct Column {
 const COLUMNS: [Column; 7] = [
     Column { key: "address", is_number: true, value: |meter| Some(meter.primary_address()?.to_string()) },
     Column { key: "id", is_number: false, value: |meter| Some(meter.id()?.to_string()) },
-    Column { key: "manufacturer", is_number: false, value: |meter| Some(meter.identity()?.manufacturer().to_string()) },
+    Column {
+        key: "manufacturer",
+        is_number: false,
+        value: |meter| Some(meter.identity()?.manufacturer().to_string()),
+    },
     Column { key: "version", is_number: true, value: |meter| Some(meter.identity()?.version().to_string()) },
-    Column { key: "device_type", is_number: true, value: |meter| Some(meter.identity()?.device_type().0.to_string()) },
-    Column { key: "secondary_address", is_number: false, value: |meter| Some(SecondaryAddress::from(meter.identity()?).to_string()) },
-    Column { key: "device_type_name", is_number: false, value: |meter| Some(meter.identity()?.device_type().to_string()) },
+    Column {
+        key: "device_type",
+        is_number: true,
+        value: |meter| Some(meter.identity()?.device_type().0.to_string()),
+    },
+    Column {
+        key: "secondary_address",
+        is_number: false,
+        value: |meter| Some(SecondaryAddress::from(meter.identity()?).to_string()),
+    },
+    Column {
+        key: "device_type_name",
+        is_number: false,
+        value: |meter| Some(meter.identity()?.device_type().to_string()),
+    },
 ];
 
 pub struct List {
@@ -49,7 +65,8 @@ impl List {
 
     /// Prints the meter at once, under a header line if it is the first.
     pub fn print(&mut self, meter: &Finding) -> Result<(), Fatal> {
-        let (keys, values) = (COLUMNS.map(|column| Some(column.key.into())), COLUMNS.map(|column| (column.value)(meter)));
+        let (keys, values) =
+            (COLUMNS.map(|column| Some(column.key.into())), COLUMNS.map(|column| (column.value)(meter)));
         let lines = |line: fn(&Cells) -> String| match self.len {
             0 => format!("{}\n{}\n", line(&keys), line(&values)),
             _ => format!("{}\n", line(&values)),

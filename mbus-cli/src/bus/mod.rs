@@ -58,7 +58,9 @@ impl TargetArgs {
 
 fn parse_address(text: &str) -> Result<PrimaryAddress, &'static str> {
     let address = text.parse().ok().map(PrimaryAddress);
-    address.filter(|address| *address <= PrimaryAddress::MAX).ok_or("expected a primary address from 0 to 250")
+    address
+        .filter(|address| *address <= PrimaryAddress::MAX)
+        .ok_or("expected a primary address from 0 to 250")
 }
 
 fn parse_target_address(text: &str) -> Result<PrimaryAddress, &'static str> {

@@ -84,7 +84,8 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         let result = decoder.decode_as(Framing::Wired, bytes, &mut buffer);
         if let Some(printer) = &mut printer {
             let place = format!("{target}, telegram {number}");
-            let context = Context { place: &place, created: Some(time), gateway: None, meters: &keys.meters, outcome };
+            let context =
+                Context { place: &place, created: Some(time), gateway: None, meters: &keys.meters, outcome };
             print_telegram(printer, &result, None, &context, &mut decoder)?;
             printer.flush()?;
         } else {

@@ -58,11 +58,16 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         EffortArg::Normal => Effort::Normal,
         EffortArg::Thorough => Effort::Thorough,
     });
-    let (mut list, mut progress, mut is_silent) = (List::new(args.format), Progress::new(args.bus.trace), true);
+    let (mut list, mut progress, mut is_silent) =
+        (List::new(args.format), Progress::new(args.bus.trace), true);
     let end = loop {
         match bus.next_with_progress(&mut scan, |scan| progress.show(scan, outcome)) {
-            Ok(Some(meter)) if meter.kind() == FindingKind::Meter => progress.bar.suspend(|| list.print(&meter))?,
-            Ok(Some(other)) => progress.bar.suspend(|| outcome.fail(format_args!("{other}; {}", advice(&other)))),
+            Ok(Some(meter)) if meter.kind() == FindingKind::Meter => {
+                progress.bar.suspend(|| list.print(&meter))?
+            }
+            Ok(Some(other)) => {
+                progress.bar.suspend(|| outcome.fail(format_args!("{other}; {}", advice(&other))))
+            }
             end => break end,
         }
         is_silent = false;
@@ -71,7 +76,9 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     match end {
         Err(error) => outcome.fail(format_args!("the scan stopped at {}", describe(&error))),
         Ok(_) if is_silent => {
-            outcome.fail("no meter answered; check the wiring, the bus power and --baud, or try a longer --timeout");
+            outcome.fail(
+                "no meter answered; check the wiring, the bus power and --baud, or try a longer --timeout",
+            );
         }
         Ok(_) => outcome.warn(format_args!("found {} meter(s)", list.len())),
     }
@@ -80,7 +87,9 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
 
 fn advice(finding: &Finding) -> &'static str {
     match (finding.kind(), finding.target()) {
-        (FindingKind::Collision, Target::Primary(_)) => "find them with --secondary, and part them with set-address",
+        (FindingKind::Collision, Target::Primary(_)) => {
+            "find them with --secondary, and part them with set-address"
+        }
         (FindingKind::Collision, _) => "scan by primary address, or connect them one at a time",
         _ => "try a longer --timeout",
     }

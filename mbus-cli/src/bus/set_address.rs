@@ -38,7 +38,9 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     let mut bus = args.bus.open()?;
     let mut change = SetAddress::new(args.target.target(), args.to, bus.config());
     let mut list = List::new(args.format);
-    while let Some(moved) = bus.next(&mut change).inspect_err(|error| outcome.fail(describe(error))).ok().flatten() {
+    while let Some(moved) =
+        bus.next(&mut change).inspect_err(|error| outcome.fail(describe(error))).ok().flatten()
+    {
         list.print(&moved)?;
     }
     Ok(())

@@ -60,17 +60,22 @@ It runs until it is stopped. Address changes last until then, and the file is ne
 
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     let meters = load(&args.file, outcome)?;
-    let announce = |place: &str| outcome.warn(format_args!("{} meter(s) listening on {place}", meters.meter_count()));
+    let announce =
+        |place: &str| outcome.warn(format_args!("{} meter(s) listening on {place}", meters.meter_count()));
     if let Some(device) = &args.place.port {
         let mut port = Traced::new(Unhurried(Serial::open(device, args.baud)?, args.baud), args.trace);
         announce(device);
-        let cause = meters.serve(&mut port).map_or_else(|error| error.to_string(), |()| "it was closed".into());
+        let cause =
+            meters.serve(&mut port).map_or_else(|error| error.to_string(), |()| "it was closed".into());
         outcome.fail(format_args!("{device}: {cause}; check that it is still plugged in"));
         return Ok(());
     }
 
     let cannot_listen = |error| {
-        Fatal::new(format_args!("cannot listen on {}: {error}; give a free PORT or HOST:PORT", args.place.listen))
+        Fatal::new(format_args!(
+            "cannot listen on {}: {error}; give a free PORT or HOST:PORT",
+            args.place.listen
+        ))
     };
     let listener = listen(&args.place.listen).map_err(cannot_listen)?;
     announce(&format!("{TCP}{}", listener.local_addr().map_err(cannot_listen)?));
@@ -79,7 +84,8 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
             let served = stream.and_then(|stream| {
                 stream.set_nodelay(true)?;
                 // A connection that fails concerns only its client.
-                thread::Builder::new().spawn_scoped(scope, || meters.serve(&mut Traced::new(stream, args.trace)))
+                thread::Builder::new()
+                    .spawn_scoped(scope, || meters.serve(&mut Traced::new(stream, args.trace)))
             });
             if let Err(error) = served {
                 outcome.warn(format_args!("cannot take a connection: {error}"));
@@ -104,9 +110,15 @@ fn load(file: &OsString, outcome: &Outcome) -> Result<Simulator, Fatal> {
         match event {
             Event::Telegram(place, received) => {
                 let is_stored = received.framing == Some(Framing::Stored);
-                match if is_stored { LongFrame::parse_stored(received.bytes) } else { LongFrame::parse(received.bytes) } {
+                match if is_stored {
+                    LongFrame::parse_stored(received.bytes)
+                } else {
+                    LongFrame::parse(received.bytes)
+                } {
                     Ok(frame) => meters.add(frame),
-                    Err(error) => outcome.fail(format_args!("{place}: left out, as it is no wired telegram: {error}")),
+                    Err(error) => {
+                        outcome.fail(format_args!("{place}: left out, as it is no wired telegram: {error}"))
+                    }
                 }
             }
             Event::BadLine(place, error) => outcome.fail(format_args!("{place}: left out: {error}")),

@@ -1,6 +1,11 @@
 //! Meters that play back telegrams.
 
-use std::{io, sync::{Mutex, MutexGuard, PoisonError}, vec, vec::Vec};
+use std::{
+    io,
+    sync::{Mutex, MutexGuard, PoisonError},
+    vec,
+    vec::Vec,
+};
 
 use mbus_frame::{Ci, Control, Frame, Framer, LongFrame, PrimaryAddress, ShortFrame};
 
