@@ -1,5 +1,7 @@
 //! The fixed columns and their names.
 
+use core::fmt;
+
 use crate::words::{key_of, packed};
 
 /// A column that stands before the values.
@@ -74,5 +76,12 @@ impl Column {
 
     pub(crate) fn of(word: &[u8]) -> Option<Self> {
         key_of(NAMES, word).or_else(|| word.eq_ignore_ascii_case(b"mbus-raw").then_some(Self::MbusRawValue))
+    }
+}
+
+/// The name in the header line.
+impl fmt::Display for Column {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(str::from_utf8(self.word()).unwrap_or_default())
     }
 }

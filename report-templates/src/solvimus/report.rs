@@ -8,10 +8,11 @@ use mbus_app::{Obis, Record};
 use super::{
     Template,
     index::Index,
+    raw,
     table::{Table, Words},
 };
 use crate::{
-    DecimalSeparator, Encoding, Entries, Entry, Error, FileName, Sink, Summary,
+    DecimalSeparator, Encoding, Entries, Entry, Error, ErrorKind, FileName, Sink, Summary,
     file_name::Family,
     out::{Escape, Out, Style, write_to},
 };
@@ -133,6 +134,18 @@ impl<'a> Report<'a> {
         sink: S,
     ) -> Result<Summary, Error<S::Error>> {
         self.write_words(&|index| entries.entry(index), Words::Fixed(table), sink)
+    }
+
+    /// Adds a row to a CSV-10 report that has been written, which is how that one can stream.
+    /// The sink is not flushed. The other templates cannot be added to.
+    pub fn append<S: Sink>(&self, entry: &Entry<'_>, mut sink: S) -> Result<(), Error<S::Error>> {
+        if !self.template.is_raw() {
+            return Err(ErrorKind::WrongTemplate.at(0));
+        }
+        write_to(&mut sink, self.style, |out| {
+            raw::write_row(entry, out);
+            Ok(())
+        })
     }
 
     fn write_words<'i, S: Sink>(
