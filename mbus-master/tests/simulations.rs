@@ -77,7 +77,7 @@ fn cost_of_finding_250_meters() {
     let without_retries = Scan::secondary(Config::default().with_retries(0)).with_effort(Effort::Quick);
     for (name, meters, scan, most_requests) in [
         ("primary", &random, Scan::primary(Config::default()), 1100),
-        ("random IDs, normal", &random, search(Effort::Normal), 8500),
+        ("random IDs, normal", &random, search(Effort::Normal), 9500),
         ("random IDs, quick", &random, search(Effort::Quick), 4200),
         ("random IDs, quick, no retries", &random, without_retries, 2300),
         ("consecutive IDs, normal", &batch, search(Effort::Normal), 1800),

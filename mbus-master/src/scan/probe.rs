@@ -132,7 +132,7 @@ impl Probe {
         }
     }
 
-    /// No telegram came. A late or stray byte can feign a meter, but hardly three times.
+    /// No telegram came. A late or stray byte can feign a meter, but hardly four times.
     fn doubt(&mut self, line: &mut Line, opening: Answer, asking: Answer) -> Option<Seen> {
         let seen = match (opening, asking) {
             (Answer::Valid, Answer::Garbled) if !self.is_final => return Some(Seen::Collision),
@@ -142,7 +142,7 @@ impl Probe {
         };
         match self.repeats {
             0 => self.start(line, Request::open(NOBODY.into()), Stage::TestingLine(0)),
-            1 => self.repeat(line),
+            1 | 2 => self.repeat(line),
             _ => Some(seen),
         }
     }

@@ -53,7 +53,8 @@ impl Tree {
     pub(super) fn is_long_shot(&self) -> bool {
         let is_unlikely = |level: &Level| {
             let is_hex = level.value > Some(9) && level.missing == 0;
-            level.is_behind_known || is_hex || self.depth > ID_DIGITS
+            // Meters of one batch, which differ in their last digit, are those that hide each other.
+            level.is_behind_known && self.depth != ID_DIGITS || is_hex || self.depth > ID_DIGITS
         };
         self.effort != Effort::Thorough && self.path().last().is_some_and(is_unlikely)
     }
