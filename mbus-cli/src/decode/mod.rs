@@ -8,9 +8,9 @@ use std::{
 };
 
 use crate::{
-    input::{self, Event},
+    input::{self, Event, Item},
     outcome::{Fatal, Outcome},
-    output::{Context, Failure, Format, Heading, Printer, print_telegram},
+    output::{Context, Format, Heading, Printer, print_decoded, print_telegram},
     receiver::{self, DecoderArgs, KeyArgs, Memory},
 };
 
@@ -45,14 +45,18 @@ Examples:
   mbus decode --format csv 0016002609_valuereport_20260101000000_2112.csv
   rtl_wmbus | mbus decode --format json --meters meters.csv --require decrypted";
 
+/// A reply without header or records, which only a demand for protection refuses.
+const PLAIN_REPLY: [u8; 3] = [0x08, 0x00, 0x78];
+
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     let keys = args.keys.load(outcome)?;
     let (mut memory, mut buffer) = (Memory::default(), receiver::work_buffer());
     let mut decoder = args.decoder.decoder(&keys, &mut memory);
+    let demands_protection = decoder.decode_as(mbus_app::Framing::Stored, &PLAIN_REPLY, &mut buffer).is_err();
     let mut printer = Printer::new(args.format);
 
-    input::read(&args.inputs, outcome, &mut |event| match event {
-        Event::Telegram(place, received) => {
+    input::read_any(&args.inputs, outcome, &mut |item| match item {
+        Item::Event(Event::Telegram(place, received)) => {
             let framing = args.decoder.framing().or(received.framing);
             decoder.set_time(receiver::reception_time(received.time));
             let result = decoder.decode_as(framing, received.bytes, &mut buffer);
@@ -78,17 +82,23 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
             let context = Context {
                 place: &place,
                 created: received.time,
-                gateway: None,
+                gateway: received.gateway,
                 meters: &keys.meters,
                 outcome,
             };
             print_telegram(&mut printer, &result, refused.as_ref(), &context, &mut decoder)
         }
-        Event::BadLine(place, error) => {
-            let failure =
-                Failure { kind: error.kind(), offset: Some(error.offset()), message: error.to_string() };
+        // A meter that is only listed has no readout.
+        Item::Decoded(_, row) if row.created().is_none() => Ok(()),
+        Item::Decoded(place, row) => {
+            let created = input::created(row);
+            decoder.set_time(receiver::reception_time(created));
+            let context = Context { place: &place, created, gateway: None, meters: &keys.meters, outcome };
+            print_decoded(&mut printer, row, demands_protection, &context, &mut decoder)
+        }
+        Item::Event(Event::BadLine(place, failure)) => {
             printer.failed(&Heading::default(), &place, &failure, outcome)
         }
-        Event::Pause => printer.flush(),
+        Item::Event(Event::Pause) => printer.flush(),
     })
 }

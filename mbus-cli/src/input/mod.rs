@@ -1,6 +1,8 @@
-//! From arguments and files to telegrams.
+//! From arguments and files to telegrams and the rows of reports.
 
 mod lines;
+mod report;
+mod sniff;
 mod telegram_line;
 
 use std::{
@@ -13,10 +15,13 @@ use std::{
 
 use lines::{Line, Lines};
 use mbus_app::Framing;
-pub use telegram_line::LineError;
+pub use report::created;
+use report_templates::read::{Row, TextReader};
+use telegram_line::LineError;
 
 use crate::{
     outcome::{Fatal, Outcome},
+    output::Failure,
     time::Time,
 };
 
@@ -38,22 +43,45 @@ impl fmt::Display for Place<'_> {
 pub struct Received<'a> {
     pub bytes: &'a [u8],
     pub time: Option<Time>,
-    /// Known where the line has a receiver's form.
+    /// Known where the line has a receiver's form, or is a row of a raw report.
     pub framing: Option<Framing>,
+    /// The serial number and the telegram's place in its readout, from a raw report.
+    pub gateway: Option<&'a str>,
+    pub value_data_count: Option<u32>,
 }
 
 pub enum Event<'a> {
     Telegram(Place<'a>, Received<'a>),
-    BadLine(Place<'a>, LineError),
+    BadLine(Place<'a>, Failure),
     /// The next read may block, so results should be flushed.
     Pause,
 }
 
-pub type Handler<'h> = &'h mut dyn FnMut(Event<'_>) -> Result<(), Fatal>;
+pub enum Item<'a> {
+    Event(Event<'a>),
+    /// A row of a report whose values a gateway has decoded.
+    Decoded(Place<'a>, &'a Row<'a>),
+}
+
+type Handler<'h> = &'h mut dyn FnMut(Item<'_>) -> Result<(), Fatal>;
+
+/// [`read_any`] for a command that needs telegrams, to which a decoded report is of no use.
+pub fn read(
+    arguments: &[OsString],
+    outcome: &Outcome,
+    handle: &mut dyn FnMut(Event<'_>) -> Result<(), Fatal>,
+) -> Result<(), Fatal> {
+    read_any(arguments, outcome, &mut |item| match item {
+        Item::Event(event) => handle(event),
+        Item::Decoded(place, _) => Err(Fatal::new(format_args!(
+            "{place}: a decoded report has no telegrams; give telegram lines or a raw report, such as 2102 or csv-10"
+        ))),
+    })
+}
 
 /// Reads each argument as a file if there is one of that name, and otherwise as a telegram.
 /// Without arguments, and for `-`, it reads standard input.
-pub fn read(arguments: &[OsString], outcome: &Outcome, handle: Handler<'_>) -> Result<(), Fatal> {
+pub fn read_any(arguments: &[OsString], outcome: &Outcome, handle: Handler<'_>) -> Result<(), Fatal> {
     let standard_input = [OsString::from("-")];
     let arguments = if arguments.is_empty() { &standard_input } else { arguments };
     for (index, argument) in arguments.iter().enumerate() {
@@ -71,19 +99,31 @@ pub fn read(arguments: &[OsString], outcome: &Outcome, handle: Handler<'_>) -> R
             let place = Place { source: &format!("argument {}", index + 1), line: None };
             read_line(place, name.as_bytes(), &mut Vec::new(), handle)?;
         }
-        handle(Event::Pause)?;
+        handle(Item::Event(Event::Pause))?;
     }
     Ok(())
 }
 
 fn read_stream(source: &str, stream: impl Read, outcome: &Outcome, handle: Handler<'_>) -> Result<(), Fatal> {
+    let (mut text, mut head) = (TextReader::new(stream), Vec::new());
+    match sniff::kind_of(&mut text, &mut head) {
+        Ok(sniff::Kind::Report) => report::read(source, head.chain(text), outcome, handle),
+        Ok(sniff::Kind::Telegrams) => read_lines(source, head.chain(text), outcome, handle),
+        Err(error) => {
+            outcome.unreadable(format_args!("{source}: {error}"));
+            Ok(())
+        }
+    }
+}
+
+fn read_lines(source: &str, stream: impl Read, outcome: &Outcome, handle: Handler<'_>) -> Result<(), Fatal> {
     let (mut lines, mut bytes) = (Lines::new(stream), Vec::new());
     loop {
         let place = Place { source, line: Some(lines.number()) };
         match lines.next() {
             Ok(Line::Whole(line)) => read_line(place, line, &mut bytes, handle)?,
-            Ok(Line::TooLong) => handle(Event::BadLine(place, LineError::TooLong))?,
-            Ok(Line::Pause) => handle(Event::Pause)?,
+            Ok(Line::TooLong) => handle(Item::Event(Event::BadLine(place, LineError::TooLong.into())))?,
+            Ok(Line::Pause) => handle(Item::Event(Event::Pause))?,
             Ok(Line::End) => return Ok(()),
             Err(error) => {
                 outcome.unreadable(format_args!("{place}: {error}"));
@@ -95,8 +135,8 @@ fn read_stream(source: &str, stream: impl Read, outcome: &Outcome, handle: Handl
 
 fn read_line(place: Place<'_>, line: &[u8], bytes: &mut Vec<u8>, handle: Handler<'_>) -> Result<(), Fatal> {
     match telegram_line::parse(line, bytes) {
-        Ok(Some(received)) => handle(Event::Telegram(place, received)),
+        Ok(Some(received)) => handle(Item::Event(Event::Telegram(place, received))),
         Ok(None) => Ok(()),
-        Err(error) => handle(Event::BadLine(place, error)),
+        Err(error) => handle(Item::Event(Event::BadLine(place, error.into()))),
     }
 }

@@ -7,6 +7,7 @@ use mbus_app::Framing;
 use super::{Received, lines::MAX_LINE_LEN};
 use crate::{
     hex::{self, HexError},
+    output::Failure,
     time::{Time, TimeError},
 };
 
@@ -20,20 +21,16 @@ pub enum LineError {
     TooLong,
 }
 
-impl LineError {
-    pub fn kind(&self) -> &'static str {
-        match self {
-            Self::Hex(_) => "hex",
-            Self::Time(_) => "time",
-            Self::Damaged => "crc",
-            Self::Unfinished => "truncated",
-            Self::TooLong => "line-too-long",
-        }
-    }
-
-    /// In the telegram's bytes.
-    pub fn offset(&self) -> usize {
-        if let Self::Hex(error) = self { error.offset } else { 0 }
+impl From<LineError> for Failure {
+    fn from(error: LineError) -> Self {
+        let (kind, offset) = match &error {
+            LineError::Hex(error) => ("hex", error.offset),
+            LineError::Time(_) => ("time", 0),
+            LineError::Damaged => ("crc", 0),
+            LineError::Unfinished => ("truncated", 0),
+            LineError::TooLong => ("line-too-long", 0),
+        };
+        Self { kind, offset: Some(offset), message: error.to_string() }
     }
 }
 
@@ -83,7 +80,11 @@ pub fn parse<'b>(line: &[u8], bytes: &'b mut Vec<u8>) -> Result<Option<Received<
         }
         hex::parse(wmbusmeters_hex(text)?.unwrap_or(without_padding(text)), bytes).map_err(LineError::Hex)?;
     }
-    if bytes.is_empty() { Err(LineError::Unfinished) } else { Ok(Some(Received { bytes, time, framing })) }
+    if bytes.is_empty() {
+        Err(LineError::Unfinished)
+    } else {
+        Ok(Some(Received { bytes, time, framing, gateway: None, value_data_count: None }))
+    }
 }
 
 /// A spreadsheet quotes cells and pads rows.

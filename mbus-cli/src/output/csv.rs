@@ -8,7 +8,7 @@ use super::{Heading, Row, Trailer, push_decimal};
 use crate::{hex, terminal};
 
 const HEADER: &str = "link,id,manufacturer,version,device_type,access_number,status,security,created,gateway,label,\
-    dif,vif,data,quantity,modifiers,function,storage,tariff,subunit,unit,value,time,unprotected,obis,\
+    dif,vif,data,quantity,modifiers,function,storage,tariff,subunit,unit,value,time,unprotected,obis,description,\
     manufacturer_data,more_records_follow,error\n";
 
 /// Holds an entry's rows back, because their last columns are known only at its end.
@@ -28,7 +28,10 @@ impl Csv {
         let out = &mut self.heading;
         out.clear();
         plain(out, heading.link());
-        plain(out, heading.id);
+        match heading.other_id {
+            None => plain(out, heading.id),
+            other_id => text(out, other_id),
+        }
         text(out, heading.manufacturer);
         plain(out, heading.version);
         plain(out, heading.device_type.map(|device_type| device_type.0));
@@ -46,7 +49,7 @@ impl Csv {
             Some(profile) => profile.for_each(|entry| {
                 self.push(row, entry.value(), entry.storage().or(row.storage()), entry.time())
             }),
-            None => self.push(row, row.value(), row.storage(), None),
+            None => self.push(row, row.value(), row.storage(), row.meter_time()),
         }
     }
 
@@ -76,6 +79,7 @@ impl Csv {
         plain(out, time);
         plain(out, row.is_unprotected().then_some(true));
         plain(out, row.obis());
+        text(out, row.description());
         self.row_ends.push(out.len());
     }
 

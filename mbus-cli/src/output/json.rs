@@ -2,7 +2,7 @@
 //!
 //! Every member ends in a comma, and closing an object or an array takes the last one back.
 
-use mbus_app::{Unit, Value};
+use mbus_app::{Text, Unit, Value};
 
 use super::{Heading, Row, Trailer, into, push_decimal, push_number};
 use crate::hex;
@@ -24,6 +24,7 @@ impl Json {
         member(out, br#""id":"#, heading.id, |out, id| {
             quoted(out, |out| out.extend_from_slice(&id.to_ascii()))
         });
+        member(out, br#""id":"#, heading.other_id.map(str::chars), string);
         member(out, br#""manufacturer":"#, heading.manufacturer, |out, name| {
             string(out, name.to_ascii().map(char::from))
         });
@@ -35,6 +36,7 @@ impl Json {
         member(out, br#""created":"#, heading.created, |out, time| quoted(out, |out| time.push(out)));
         member(out, br#""gateway":"#, heading.gateway.map(str::chars), string);
         member(out, br#""label":"#, heading.label.map(str::chars), string);
+        member(out, br#""position":"#, heading.position.map(str::chars), string);
         out.extend_from_slice(br#""records":["#);
     }
 
@@ -89,6 +91,9 @@ pub fn row(row: &impl Row, out: &mut Vec<u8>) {
             let Ok(()) = obis.write_ascii(into(out));
         });
     });
+    member(out, br#""description":"#, row.description().map(Text::chars), string);
+    member(out, br#""label":"#, row.label().map(Text::chars), string);
+    member(out, br#""time":"#, row.meter_time().map(Value::Time), value);
     member(out, br#""profile":"#, row.profile(), profile);
     close(out, b'}');
     out.push(b',');

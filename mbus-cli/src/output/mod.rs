@@ -3,6 +3,7 @@
 mod csv;
 mod json;
 mod model;
+mod report;
 mod table;
 mod telegram;
 
@@ -13,6 +14,7 @@ use std::{
 
 use clap::ValueEnum;
 pub use model::{Failure, Heading, Row, Trailer};
+pub use report::print_decoded;
 pub use telegram::{Context, print_telegram};
 
 use crate::outcome::{Fatal, Outcome};

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use mbus_app::{
     ApplicationError, Content, DeviceType, Function, Header, Manufacturer, MeterId, Modifier, Obis, Profile,
-    Quantity, Security, Status, Text, Unit, Value,
+    Quantity, Security, Status, Text, TimePoint, Unit, Value,
 };
 
 use crate::time::Time;
@@ -14,6 +14,8 @@ use crate::time::Time;
 pub struct Heading<'a> {
     pub is_wireless: Option<bool>,
     pub id: Option<MeterId>,
+    /// The ID of a device on another bus, which a report may list too.
+    pub other_id: Option<&'a str>,
     pub manufacturer: Option<Manufacturer>,
     pub version: Option<u8>,
     pub device_type: Option<DeviceType>,
@@ -23,6 +25,7 @@ pub struct Heading<'a> {
     pub created: Option<Time>,
     pub gateway: Option<&'a str>,
     pub label: Option<&'a str>,
+    pub position: Option<&'a str>,
 }
 
 impl Heading<'_> {
@@ -63,6 +66,19 @@ pub trait Row {
     fn is_unprotected(&self) -> bool;
     fn obis(&self) -> Option<Obis>;
     fn profile(&self) -> Option<Profile<'_>>;
+
+    /// A report's own words for the value.
+    fn description(&self) -> Option<Text<'_>> {
+        None
+    }
+
+    fn label(&self) -> Option<Text<'_>> {
+        None
+    }
+
+    fn meter_time(&self) -> Option<TimePoint> {
+        None
+    }
 }
 
 /// What is known after the records.
@@ -90,6 +106,12 @@ impl Failure {
         let meter = meter.map(|id| format!(" meter {id}:")).unwrap_or_default();
         let offset = self.offset.map(|offset| format!(" byte {offset}:")).unwrap_or_default();
         format!("{place}:{meter}{offset} {}", self.message)
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.message)
     }
 }
 

@@ -31,7 +31,10 @@ impl Table {
     }
 
     pub fn row(&mut self, row: &impl Row) {
-        let name = row.quantity().map_or("value", |quantity| quantity.name()).replace('-', " ");
+        let name = match row.quantity() {
+            Some(quantity) => quantity.name().replace('-', " "),
+            None => row.description().map_or("value".into(), |words| format!("\"{words}\"")),
+        };
         let (base, unit) = row.unit();
         let unit = format!("{}{unit}", base.map(|text| text.to_string()).unwrap_or_default());
         match row.profile() {
@@ -48,7 +51,8 @@ impl Table {
             }
             None => {
                 let flagged = row.flagged_value().map(|number| format!("sent as {number}"));
-                self.push([name, show(row.value()), unit, notes(row, row.storage(), flagged)]);
+                let at = row.meter_time().map(|time| format!("at {time}"));
+                self.push([name, show(row.value()), unit, notes(row, row.storage(), flagged.or(at))]);
             }
         }
     }
@@ -103,7 +107,7 @@ impl Table {
 
 fn title(heading: &Heading<'_>) -> String {
     let name = [
-        heading.id.map(|id| id.to_string()),
+        heading.id.map(|id| id.to_string()).or(heading.other_id.map(String::from)),
         heading.manufacturer.map(|name| name.to_string()),
         heading.label.map(|label| format!("\"{label}\"")),
     ];
@@ -115,6 +119,7 @@ fn title(heading: &Heading<'_>) -> String {
             Security::Assumed => "assumed decrypted".into(),
             other => other.to_string(),
         }),
+        heading.position.map(|position| format!("position \"{position}\"")),
         heading.status.map(|status| format!("status {status}")),
         heading.created.map(|time| format!("read {time}")),
         heading.gateway.map(|serial| format!("gateway {serial}")),
@@ -148,6 +153,7 @@ fn notes(row: &impl Row, storage: Option<u64>, more: Option<String>) -> String {
         numbered("tariff", row.tariff().map(u64::from)),
         numbered("subunit", row.subunit().map(u64::from)),
         more,
+        row.label().map(|label| format!("\"{label}\"")),
         row.is_unprotected().then(|| "unprotected".into()),
     ];
     join(modifiers.chain(rest), ", ")

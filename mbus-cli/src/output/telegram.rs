@@ -38,23 +38,36 @@ pub fn print_telegram(
     decoder: &mut Decoder<'_>,
 ) -> Result<(), Fatal> {
     let outer = print_rows(printer, result, context);
-    let mut inner_failures = Vec::new();
-    if let Some(carrier) = result.as_ref().ok().filter(|_| outer.has_container).or(refused) {
-        let mut buffer = receiver::work_buffer();
-        for bytes in carrier.records().flatten().filter_map(|record| record.container()) {
-            let inner = decoder.decode_as(Framing::Stripped, bytes, &mut buffer);
-            inner_failures.extend(print_rows(printer, &inner, context).failure);
-            printer.end()?;
-        }
+    let carrier = result.as_ref().ok().filter(|_| outer.has_container).or(refused);
+    let records = carrier.into_iter().flat_map(|carrier| carrier.records().flatten());
+    let containers = records.filter_map(|record| record.container());
+    print_contained(printer, containers, outer.failure.into_iter().collect(), context, decoder)
+}
+
+/// Prints the telegrams in an entry's containers, ends the entry, and reports its `failures`.
+#[inline]
+pub(super) fn print_contained<'c>(
+    printer: &mut Printer,
+    containers: impl IntoIterator<Item = &'c [u8]>,
+    failures: Vec<String>,
+    context: &Context<'_>,
+    decoder: &mut Decoder<'_>,
+) -> Result<(), Fatal> {
+    let (mut buffer, mut inner_failures) = (None, Vec::new());
+    for bytes in containers {
+        let inner =
+            decoder.decode_as(Framing::Stripped, bytes, buffer.get_or_insert_with(receiver::work_buffer));
+        inner_failures.extend(print_rows(printer, &inner, context).failure);
+        printer.end()?;
     }
     printer.end()?;
-    if outer.failure.is_some() || !inner_failures.is_empty() {
+    if !failures.is_empty() || !inner_failures.is_empty() {
         printer.flush()?;
     }
     inner_failures
         .iter()
         .for_each(|failure| context.outcome.warn(format_args!("{failure} (in a container)")));
-    outer.failure.iter().for_each(|failure| context.outcome.fail(failure));
+    failures.iter().for_each(|failure| context.outcome.fail(failure));
     Ok(())
 }
 
