@@ -89,7 +89,7 @@ enum Reply {
     Echoed,
     Lost,
     Unheard,
-    Damaged(u8),
+    CutOff(u8),
     Late(u16),
     Forged { pieces: Vec<(u16, Piece)>, replaces: bool },
 }
@@ -179,8 +179,7 @@ impl Wire<'_> {
             Reply::True => harm = Harm::None,
             Reply::Echoed => (bytes, harm) = ([request, &bytes].concat(), Harm::None),
             Reply::Lost | Reply::Unheard => bytes.clear(),
-            // Damage to a checksum could mend that of an overlap.
-            Reply::Damaged(len) => bytes.truncate(usize::from(*len)),
+            Reply::CutOff(len) => bytes.truncate(usize::from(*len)),
             Reply::Late(ms) => (delay, harm) = (*ms, Harm::Any),
             Reply::Forged { pieces, replaces } => {
                 pieces.iter().for_each(|(delay, piece)| self.schedule(*delay, piece.bytes()));
@@ -202,7 +201,8 @@ impl Wire<'_> {
     fn receive(&mut self, ms: u32) -> Vec<u8> {
         let deadline = self.now + u64::from(ms);
         let is_due = self.pieces.front().is_some_and(|(time, _)| *time <= deadline);
-        let (time, bytes) = is_due.then(|| self.pieces.pop_front()).flatten().unwrap_or((deadline, Vec::new()));
+        let (time, bytes) =
+            is_due.then(|| self.pieces.pop_front()).flatten().unwrap_or((deadline, Vec::new()));
         self.now = self.now.max(time);
         bytes
     }
@@ -228,7 +228,9 @@ fn read(wire: &mut Wire<'_>, meters: &[&Meter], target: Target, config: Config, 
     assert!(frames.len() <= max_telegrams.max(1).into() && (result.is_err() || !frames.is_empty()));
 
     let is_reached = |meter: &&&Meter| reaches(target, meter.address(), Some(meter.name.identity()));
-    if let ([meter], true) = (&meters.iter().filter(is_reached).collect::<Vec<_>>()[..], wire.harm < Harm::Any) {
+    if let ([meter], true) =
+        (&meters.iter().filter(is_reached).collect::<Vec<_>>()[..], wire.harm < Harm::Any)
+    {
         assert!(meter.telegrams().starts_with(&frames), "no telegram is skipped or doubled");
         assert_eq!(result.is_ok(), frames == meter.telegrams());
         assert!(result.is_ok() || wire.harm > Harm::None || frames.len() >= max_telegrams.into());
@@ -254,14 +256,16 @@ fn scan(wire: &mut Wire<'_>, meters: &[&Meter], scan: Scan) -> BTreeSet<Identity
 fuzz_target!(|input: Input| {
     let baud = Baud::from_rate(300 << (input.baud % 8)).unwrap();
     let config = if input.is_gateway { Config::gateway(baud) } else { Config::new(baud) };
-    let config = input.timeout_ms.map_or(config, |ms| config.with_timeout_ms(ms)).with_retries(input.retries % 4);
+    let config =
+        input.timeout_ms.map_or(config, |ms| config.with_timeout_ms(ms)).with_retries(input.retries % 4);
     let target = match input.target {
         Whom::Address(address) => Target::from(PrimaryAddress(address)),
         Whom::Id(name) => name.identity().id().into(),
         Whom::Identity(name) => name.identity().into(),
     };
     let mut names = BTreeSet::new();
-    let meters: Vec<_> = input.meters.iter().flatten().filter(|meter| names.insert(meter.name.identity())).collect();
+    let meters: Vec<_> =
+        input.meters.iter().flatten().filter(|meter| names.insert(meter.name.identity())).collect();
     let mut wire = Wire {
         input: &input,
         meters: Simulator::new(),

@@ -26,7 +26,7 @@ pub enum Step<'a, T> {
 /// `now_ms` is any clock in milliseconds that does not run backwards. It may wrap around.
 pub trait Operation: Machine {
     /// What [`Step::Item`] carries.
-    type Item<'a>
+    type Item<'a>: Copy
     where
         Self: 'a;
 

@@ -136,7 +136,9 @@ impl Readout {
         let sequel = telegram.map_or(Err(ErrorKind::MoreUnknown), sequel_of);
 
         let is_repeat = self.may_get_stale && self.rechecks == 0 && fingerprint & !self.fingerprints == 0;
+        // A frame that another ran into passes its checksum once in 256 times.
         let is_one_of_several = tally.has_rival
+            || tally.ends_in_damage
             || tally.has_damage && self.may_meet_several()
             || self.may_get_stale && tally.replies > tally.sendings;
         if (is_repeat || is_one_of_several) && self.rechecks < MAX_RECHECKS {

@@ -149,6 +149,13 @@ fn a_strangers_reply_without_a_header_is_dropped_too() {
 }
 
 #[test]
+fn a_reply_that_a_late_one_ran_into_is_asked_for_again() {
+    let altered = Meter::new(meter().identity, 5, &[0, 0]).telegrams.remove(0);
+    let with_tail = [&altered, &meter().telegrams[0][9..]].concat();
+    assert_eq!(wire_with(&[(1, ReplyLost), (2, Instead(with_tail))]).read(FIVE), whole());
+}
+
+#[test]
 fn old_bytes_are_thrown_away() {
     let mut wire = wire_with(&[]);
     wire.inject(0, 1, meter().telegrams[2].clone());

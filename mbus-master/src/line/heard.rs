@@ -19,6 +19,8 @@ pub(crate) struct Tally {
     pub(crate) has_rival: bool,
     /// There was enough noise for a damaged frame.
     pub(crate) has_damage: bool,
+    /// That was so after the last sending.
+    pub(crate) ends_in_damage: bool,
     pub(super) has_stranger: bool,
     pub(super) noisy_sendings: u16,
 }
@@ -57,7 +59,8 @@ impl Heard {
     pub(super) fn end_sending(&mut self, request: &Request) {
         while self.judge_next(request, None) {}
         let noise = self.framer.skipped();
-        self.tally.has_damage |= noise > STRAY_LEN;
+        self.tally.ends_in_damage = noise > STRAY_LEN;
+        self.tally.has_damage |= self.tally.ends_in_damage;
         self.tally.noisy_sendings += u16::from(noise > 0);
     }
 
