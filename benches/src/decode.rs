@@ -28,7 +28,8 @@ fn ours(frame: &[u8]) -> Option<usize> {
     let mut count = 0;
     for record in telegram.records() {
         let record = record.ok()?;
-        black_box(&(record.quantity(), record.unit(), record.value()));
+        black_box((record.quantity(), record.unit()));
+        black_box(&record.value());
         count += 1;
     }
     Some(count)
@@ -45,12 +46,8 @@ fn theirs(frame: &[u8]) -> Option<usize> {
         let record = record.ok()?;
         // It gives manufacturer data as a record without a VIF.
         if let Some(meaning) = record.value_information() {
-            black_box(&(
-                meaning.labels().next(),
-                meaning.first_unit(),
-                meaning.decimal_scale_exponent,
-                record.value(),
-            ));
+            black_box((meaning.labels().next(), meaning.first_unit(), meaning.decimal_scale_exponent));
+            black_box(record.value());
             count += 1;
         }
     }

@@ -5,7 +5,7 @@ use mbus_frame::{Ci, Identity};
 
 use crate::{
     Content, ErrorKind, Framing, Header, Link, Security, Telegram,
-    record::{self, Head, Origin},
+    record::{self, Flags, Head, Origin},
 };
 
 pub const FILLER: u8 = record::FILLER;
@@ -84,17 +84,17 @@ pub fn telegram<'a>(link: Link<'a>, header: Header, payload: Payload<'a>) -> Tel
 
 /// The first item of a layout or of a list of records.
 #[derive(Clone, Copy, Debug)]
-pub enum Item<'a> {
+pub enum Item {
     Filler,
     /// DIF `0F` or `1F`, which takes all that follows.
     End,
-    Record(RecordHead<'a>),
+    Record(RecordHead),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct RecordHead<'a>(Head<'a>);
+pub struct RecordHead(Head);
 
-impl RecordHead<'_> {
+impl RecordHead {
     /// Splits this record's length byte and data off `bytes`.
     pub fn split_data<'d>(&self, bytes: &'d [u8]) -> Option<(&'d [u8], &'d [u8])> {
         let (_, _, rest) = self.0.split_data(bytes).ok()?;
@@ -103,13 +103,13 @@ impl RecordHead<'_> {
 }
 
 /// Splits off a filler, an end mark or a record's head: the item, its bytes and the rest.
-pub fn split_item(bytes: &[u8]) -> Option<(Item<'_>, &[u8], &[u8])> {
+pub fn split_item(bytes: &[u8]) -> Option<(Item, &[u8], &[u8])> {
     let (item, rest) = match bytes.split_first()? {
         (&FILLER, rest) => (Item::Filler, rest),
         (&(record::MANUFACTURER_DATA | record::MORE_RECORDS), rest) => (Item::End, rest),
-        (&dif, _) => {
-            Head::split(dif, bytes).map(|(head, rest)| (Item::Record(RecordHead(head)), rest)).ok()?
-        }
+        (&dif, _) => Head::split(dif, bytes, Flags::NONE)
+            .map(|(head, _, rest)| (Item::Record(RecordHead(head)), rest))
+            .ok()?,
     };
     Some((item, bytes.get(..bytes.len() - rest.len())?, rest))
 }

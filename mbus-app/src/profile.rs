@@ -97,10 +97,10 @@ impl<'a> Telegram<'a> {
         };
         let backward = kind == Modifier::INVERSE_COMPACT_PROFILE;
         let (number_kind, decrements) = match control >> 6 {
-            0 => (Kind::Signed, None),
-            1 => (Kind::Unsigned, Some(false)),
-            2 => (Kind::Unsigned, Some(true)),
-            _ => (Kind::Signed, Some(false)),
+            0 => (Kind::SIGNED, None),
+            1 => (Kind::UNSIGNED, Some(false)),
+            2 => (Kind::UNSIGNED, Some(true)),
+            _ => (Kind::SIGNED, Some(false)),
         };
         let has_error = record.modifiers().any(Modifier::is_error);
         let accumulation = match decrements {
@@ -112,7 +112,7 @@ impl<'a> Telegram<'a> {
         Ok(Profile {
             rest: Field { bytes: elements, format, ..record.field() },
             element_len,
-            meaning: Meaning { kind: number_kind, ..record.meaning() },
+            meaning: record.meaning().with_kind(number_kind),
             accumulation,
             base_time: peers.find_map(|peer| base_time(&peer)),
             spacing: Spacing::new(control >> 4 & 3, spacing),

@@ -21,6 +21,12 @@ macro_rules! quantities {
         }
 
         impl Quantity {
+            /// The inverse of `as u8`.
+            #[inline]
+            pub(crate) fn from_index(index: u8) -> Self {
+                [$(Self::$variant),*].get(usize::from(index)).copied().unwrap_or(Self::Reserved)
+            }
+
             /// A name that stays the same in every release, such as `flow-temperature`.
             #[inline]
             pub const fn name(self) -> &'static str {

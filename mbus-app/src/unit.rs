@@ -34,6 +34,12 @@ macro_rules! units {
         }
 
         impl Base {
+            /// The inverse of `as u8`.
+            #[inline]
+            pub(crate) fn from_index(index: u8) -> Self {
+                [$(Self::$constant),*].get(usize::from(index)).copied().unwrap_or(Self::NONE)
+            }
+
             #[inline]
             const fn symbol(self) -> &'static str {
                 match self {

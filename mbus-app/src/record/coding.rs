@@ -93,79 +93,99 @@ pub(crate) struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    #[inline]
-    pub(crate) fn value(self, Meaning { kind, exponent, .. }: Meaning) -> Value<'a> {
-        let len = self.bytes.len();
-        match (self.format, kind) {
-            (Format::Text, Kind::Bytes) => Value::Bytes(self.bytes),
-            (Format::Text, _) => Value::Text(Text::from_wire(self.bytes, !self.high_byte_first)),
-            _ if len == 0 => Value::Missing,
-            (_, Kind::Bytes) => Value::Bytes(self.bytes),
-            (Format::Binary, _) if len > 8 => Value::Bytes(self.bytes),
-            (Format::Binary, Kind::Time) => decode_time(self.bits(), len).map_or(Value::Invalid, Value::from),
-            (_, Kind::Time) => Value::Invalid,
-            (Format::Binary, _) => self.integer(kind, exponent),
-            (Format::Real, _) => self.real(exponent),
-            (Format::Bcd | Format::NegativeBcd, _) => self.bcd(exponent),
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(crate) fn value(self, meaning: Meaning) -> Value<'a> {
+        let bits = match *self.bytes {
+            _ if self.high_byte_first || self.format == Format::Text || meaning.kind() == Kind::BYTES => None,
+            [a] => Some(a.into()),
+            [a, b] => Some(u16::from_le_bytes([a, b]).into()),
+            [a, b, c] => Some(u32::from_le_bytes([a, b, c, 0]).into()),
+            [a, b, c, d] => Some(u32::from_le_bytes([a, b, c, d]).into()),
+            [a, b, c, d, e, f] => Some(u64::from_le_bytes([a, b, c, d, e, f, 0, 0])),
+            [a, b, c, d, e, f, g, h] => Some(u64::from_le_bytes([a, b, c, d, e, f, g, h])),
+            _ => None,
+        };
+        match bits {
+            Some(bits) => value_of_bits(bits, self.bytes.len(), self.format, meaning),
+            None => unusual_value(self.bytes, self.format, self.high_byte_first, meaning),
         }
     }
+}
 
-    /// Up to eight bytes as one number.
-    #[inline]
-    fn bits(self) -> u64 {
-        let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        match *self.bytes {
-            _ if self.high_byte_first => self.bytes.iter().fold(0, append),
-            [a, b] => u16::from_le_bytes([a, b]).into(),
-            [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
-            _ => self.bytes.iter().rfold(0, append),
+/// Text, bytes, and numbers of other sizes or with the high byte first.
+#[inline(never)]
+fn unusual_value(bytes: &[u8], format: Format, high_byte_first: bool, meaning: Meaning) -> Value<'_> {
+    let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
+    let low_bits = if high_byte_first { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
+    match (format, bytes) {
+        (Format::Text, _) if meaning.kind() != Kind::BYTES => {
+            Value::Text(Text::from_wire(bytes, !high_byte_first))
         }
+        (Format::Binary | Format::Bcd | Format::NegativeBcd, []) => Value::Missing,
+        _ if meaning.kind() == Kind::BYTES => Value::Bytes(bytes),
+        _ if bytes.len() <= 8 => value_of_bits(low_bits, bytes.len(), format, meaning),
+        (Format::Bcd | Format::NegativeBcd, [first, .., last]) if meaning.kind() != Kind::TIME => {
+            let (has_minus, top) = without_minus(u64::from(*if high_byte_first { first } else { last }), 1);
+            let magnitude = from_bcd(top).zip(from_bcd(low_bits)).map(|(top, low)| top * 10u64.pow(16) + low);
+            bcd_value(magnitude, has_minus, format, meaning)
+        }
+        (Format::Binary, _) => Value::Bytes(bytes),
+        _ => Value::Invalid,
     }
+}
 
-    #[inline]
-    fn integer(self, kind: Kind, exponent: i8) -> Value<'a> {
-        let bits = self.bits();
-        let unused = (64 - 8 * self.bytes.len() as u32) % 64;
-        let at_top = (bits << unused) as i64;
-        match kind {
-            Kind::Signed if at_top == i64::MIN => Value::Invalid,
-            Kind::Signed => Value::Number(Decimal::new(at_top >> unused, exponent)),
-            Kind::Unsigned if at_top >> unused == -1 => Value::Invalid,
-            _ => Value::Number(Decimal::from_parts(false, bits, exponent)),
+/// The value of a field of `len` bytes, from 1 to 8.
+#[cfg_attr(not(target_os = "none"), inline(always))]
+fn value_of_bits(bits: u64, len: usize, format: Format, meaning: Meaning) -> Value<'static> {
+    // Testing the bits keeps float routines out of firmware.
+    const NAN_OR_INFINITE: u64 = 0x7F80_0000;
+    let unused = (8 * len as u32).wrapping_neg() % 64;
+    let at_top = (bits << unused) as i64;
+    match (format, meaning.kind()) {
+        (Format::Binary, Kind::SIGNED) if at_top == i64::MIN => Value::Invalid,
+        (Format::Binary, Kind::SIGNED) => Value::Number(Decimal::new(at_top >> unused, meaning.exponent())),
+        (Format::Binary, Kind::TIME) => time_value(bits, len),
+        (Format::Binary, Kind::UNSIGNED) if at_top >> unused == -1 => Value::Invalid,
+        (Format::Binary, _) => Value::Number(Decimal::from_parts(false, bits, meaning.exponent())),
+        (_, Kind::TIME) => Value::Invalid,
+        (Format::Real, _) if bits & NAN_OR_INFINITE == NAN_OR_INFINITE => Value::Invalid,
+        (Format::Real, _) => Value::Real(Real::new(f32::from_bits(bits as u32), meaning.exponent())),
+        _ => {
+            let (has_minus, digits) = without_minus(bits, len);
+            bcd_value(from_bcd(digits), has_minus, format, meaning)
         }
     }
+}
 
-    #[inline]
-    fn real(self, exponent: i8) -> Value<'a> {
-        // Testing the bits keeps float routines out of firmware.
-        const NAN_OR_INFINITE: u32 = 0x7F80_0000;
-        match self.bits() as u32 {
-            bits if bits & NAN_OR_INFINITE == NAN_OR_INFINITE => Value::Invalid,
-            bits => Value::Real(Real::new(f32::from_bits(bits), exponent)),
-        }
-    }
+#[inline(never)]
+fn time_value(bits: u64, len: usize) -> Value<'static> {
+    decode_time(bits, len).map_or(Value::Invalid, Value::from)
+}
 
-    #[inline]
-    fn bcd(self, exponent: i8) -> Value<'a> {
-        let mut rest = self.bytes;
-        let mut highest =
-            || if self.high_byte_first { rest.split_off_first() } else { rest.split_off_last() }.copied();
-        let top = highest().unwrap_or(0);
-        let has_minus = top >> 4 == 0xF;
-        let mut next = Some(if has_minus { top & 0xF } else { top });
-        let mut magnitude = 0u64;
-        while let Some(pair) = next {
-            if pair >> 4 > 9 || pair & 0xF > 9 {
-                return Value::Invalid;
-            }
-            // At most 18 digits, so this cannot wrap.
-            magnitude = magnitude.wrapping_mul(100).wrapping_add((10 * (pair >> 4) + (pair & 0xF)).into());
-            next = highest();
-        }
-        Value::Number(Decimal::from_parts(
-            has_minus || self.format == Format::NegativeBcd,
-            magnitude,
-            exponent,
-        ))
+/// In BCD, `F` as the very top digit is a minus sign.
+#[inline]
+fn without_minus(bits: u64, len: usize) -> (bool, u64) {
+    let minus = 0xF << ((8 * len as u32).wrapping_sub(4) % 64);
+    if bits >= minus { (true, bits - minus) } else { (false, bits) }
+}
+
+#[inline]
+fn bcd_value(magnitude: Option<u64>, has_minus: bool, format: Format, meaning: Meaning) -> Value<'static> {
+    let is_negative = has_minus || format == Format::NegativeBcd;
+    magnitude.map_or(Value::Invalid, |magnitude| {
+        Value::Number(Decimal::from_parts(is_negative, magnitude, meaning.exponent()))
+    })
+}
+
+/// Sixteen digits at once: joins neighbouring digits, then pairs, then fours, then eights.
+#[inline]
+fn from_bcd(digits: u64) -> Option<u64> {
+    // A digit above 9 has its top bit set and one of the two below that.
+    if digits & (digits << 1 | digits << 2) & 0x8888_8888_8888_8888 != 0 {
+        return None;
     }
+    let pairs = digits - (digits >> 4 & 0x0F0F_0F0F_0F0F_0F0F) * (0x10 - 10);
+    let fours = pairs - (pairs >> 8 & 0x00FF_00FF_00FF_00FF) * (0x100 - 100);
+    let eights = fours - (fours >> 16 & 0x0000_FFFF_0000_FFFF) * (0x1_0000 - 10_000);
+    Some(eights - (eights >> 32) * (0x1_0000_0000 - 100_000_000))
 }

@@ -2,22 +2,22 @@
 
 use mbus_frame::DeviceType;
 
-use super::{Field, Format, Record};
-use crate::vif::{Meaning, Resolved, Vif, meanings};
+use super::{Flags, Format, Record, VifInfo};
+use crate::vif::{Meaning, meanings};
 
 /// By the low six bits of a unit byte. A time or a date is a bare number here.
 static UNITS: [Meaning; 64] = meanings! {
-    0x00 => Dimensionless, NONE, 0, Signed;
-    0x01 => Dimensionless, NONE, 0, Signed;
-    0x02..=0x0A => Energy, WATT_HOUR, 0, Signed;
-    0x0B..=0x13 => Energy, JOULE, 3, Signed;
-    0x14..=0x1C => Power, WATT, 0, Signed;
-    0x1D..=0x25 => Power, JOULE_PER_HOUR, 3, Signed;
-    0x26..=0x2E => Volume, CUBIC_METRE, -6, Signed;
-    0x2F..=0x37 => VolumeFlow, CUBIC_METRE_PER_HOUR, -6, Signed;
-    0x38 => Temperature, CELSIUS, -3, Signed;
-    0x39 => HeatCostAllocation, NONE, 0, Signed;
-    0x3F => Dimensionless, NONE, 0, Signed;
+    0x00 => Dimensionless, NONE, 0, SIGNED;
+    0x01 => Dimensionless, NONE, 0, SIGNED;
+    0x02..=0x0A => Energy, WATT_HOUR, 0, SIGNED;
+    0x0B..=0x13 => Energy, JOULE, 3, SIGNED;
+    0x14..=0x1C => Power, WATT, 0, SIGNED;
+    0x1D..=0x25 => Power, JOULE_PER_HOUR, 3, SIGNED;
+    0x26..=0x2E => Volume, CUBIC_METRE, -6, SIGNED;
+    0x2F..=0x37 => VolumeFlow, CUBIC_METRE_PER_HOUR, -6, SIGNED;
+    0x38 => Temperature, CELSIUS, -3, SIGNED;
+    0x39 => HeatCostAllocation, NONE, 0, SIGNED;
+    0x3F => Dimensionless, NONE, 0, SIGNED;
 };
 
 const UNIT_BITS: u8 = 0x3F;
@@ -25,7 +25,6 @@ const UNIT_BITS: u8 = 0x3F;
 const SAME_BUT_STORED: u8 = 0x3E;
 const STATUS_BINARY: u8 = 1;
 const STATUS_STORED: u8 = 2;
-const DIF_STORAGE_1: u8 = 0x40;
 
 #[derive(Clone, Debug)]
 pub(crate) struct FixedData<'a> {
@@ -68,18 +67,11 @@ impl<'a> FixedData<'a> {
             [_, second] => (second, false),
         };
         let format = if self.status & STATUS_BINARY == 0 { Format::Bcd } else { Format::Binary };
-        Some(Record {
-            bytes,
-            dif: &[],
-            first_dif: if stored || self.status & STATUS_STORED != 0 { DIF_STORAGE_1 } else { 0 },
-            vif: Vif { first: 0, extensions: &[] },
-            unit_text: &[],
-            field: Field { bytes, format, high_byte_first: self.high_byte_first },
-            resolved: Resolved::plain(*UNITS.get(usize::from(unit))?),
-            position,
-            in_command: false,
-            unprotected: false,
-        })
+        let flags = Flags::NONE
+            .with_if(stored || self.status & STATUS_STORED != 0, Flags::STORED_COUNTER)
+            .with_if(self.high_byte_first, Flags::HIGH_BYTE_FIRST);
+        let vif = VifInfo::new(*UNITS.get(usize::from(unit))?, flags, 0, 0);
+        Some(Record { bytes, from_vif: &[], data: bytes, position, vif, dif_len: 0, format })
     }
 }
 

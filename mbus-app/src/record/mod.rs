@@ -2,8 +2,10 @@
 
 mod coding;
 mod fixed;
+mod flags;
 mod records;
 mod syntax;
+mod vif_info;
 mod writer;
 
 use core::fmt;
@@ -11,14 +13,16 @@ use core::fmt;
 pub use coding::Coding;
 pub(crate) use coding::{Field, Format, fixed_field};
 pub(crate) use fixed::FixedData;
+pub(crate) use flags::Flags;
 pub(crate) use records::Origin;
 pub use records::Records;
 pub(crate) use syntax::{FILLER, Head, MANUFACTURER_DATA, MORE_RECORDS};
+use vif_info::VifInfo;
 pub use writer::RecordWriter;
 
 use crate::{
     Modifier, Modifiers, Quantity, Text, Unit, Value,
-    vif::{EXTENSION_BIT, Meaning, PLAIN_TEXT, Resolved, Vif},
+    vif::{Meaning, Vif},
 };
 
 /// Which value of a quantity a record holds.
@@ -61,18 +65,15 @@ impl fmt::Display for Function {
 /// The counters of the old fixed data structure are records too. They have no DIF or VIF bytes.
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
+    // Only what is cheap to find is kept: each field costs every record a store.
     bytes: &'a [u8],
-    /// The DIF with its DIFEs.
-    dif: &'a [u8],
-    /// The DIF, or what stands for it in the fixed data structure.
-    first_dif: u8,
-    vif: Vif<'a>,
-    unit_text: &'a [u8],
-    field: Field<'a>,
-    resolved: Resolved,
+    /// Starts at the VIF, and may go on beyond the record.
+    from_vif: &'a [u8],
+    data: &'a [u8],
     position: usize,
-    in_command: bool,
-    unprotected: bool,
+    vif: VifInfo,
+    dif_len: u8,
+    format: Format,
 }
 
 impl<'a> Record<'a> {
@@ -80,81 +81,66 @@ impl<'a> Record<'a> {
     ///
     /// Both come with their extensions, and the VIF without a plain-text unit.
     pub fn from_codes(dif: &'a [u8], vif: &'a [u8]) -> Option<Self> {
-        Some(Self::new(
-            Head::from_codes(dif, vif)?,
-            &[],
-            Field { bytes: &[], format: Format::Binary, high_byte_first: false },
-            false,
-        ))
-    }
-
-    #[inline]
-    fn new(head: Head<'a>, bytes: &'a [u8], field: Field<'a>, in_command: bool) -> Self {
-        let Head { dif, first_dif, vif, unit_text } = head;
-        let resolved = vif.resolve(in_command);
-        Self {
-            bytes,
-            dif,
-            first_dif,
-            vif,
-            unit_text,
-            field,
-            resolved,
+        let Head { dif_len, vif: info, .. } = Head::from_codes(dif, vif)?;
+        Some(Self {
+            bytes: dif,
+            from_vif: vif,
+            data: &[],
             position: 0,
-            in_command,
-            unprotected: false,
-        }
+            vif: info,
+            dif_len,
+            format: Format::Binary,
+        })
     }
 
     /// What is measured.
     #[inline]
-    pub const fn quantity(&self) -> Quantity {
-        self.resolved.meaning.quantity
+    pub fn quantity(&self) -> Quantity {
+        self.vif.meaning().quantity()
     }
 
     /// The value, in [`unit`](Self::unit).
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub fn value(&self) -> Value<'a> {
-        if self.resolved.has_error { Value::Invalid } else { self.field.value(self.resolved.meaning) }
+        if self.has(Flags::HAS_ERROR) { Value::Invalid } else { self.field().value(self.vif.meaning()) }
     }
 
     /// The value as it was sent: not scaled by [`exponent`](Self::exponent), and also when a
     /// modifier [marks it as an error](Modifier::is_error).
     #[inline]
     pub fn raw_value(&self) -> Value<'a> {
-        self.field.value(Meaning { exponent: 0, ..self.resolved.meaning })
+        self.field().value(self.vif.meaning().with_exponent(0))
     }
 
     /// The power of ten that turns [`raw_value`](Self::raw_value) into the unit, multipliers included.
     #[inline]
-    pub const fn exponent(&self) -> i8 {
-        self.resolved.meaning.exponent
+    pub fn exponent(&self) -> i8 {
+        self.vif.meaning().exponent()
     }
 
     /// The unit, with all that the modifiers do to it.
     #[inline]
     pub fn unit(&self) -> Unit {
-        let base = Unit::new(self.resolved.meaning.base);
-        if self.resolved.has_factors { with_factors(base, self.modifiers()) } else { base }
+        let base = Unit::new(self.vif.meaning().base());
+        if self.has(Flags::HAS_FACTORS) { with_factors(self.vif, self.from_vif) } else { base }
     }
 
     /// The text that comes with the quantity [`PlainTextUnit`](Quantity::PlainTextUnit).
     #[inline]
     pub fn unit_text(&self) -> Option<Text<'a>> {
-        (self.vif.first & !EXTENSION_BIT == PLAIN_TEXT)
-            .then(|| Text::from_wire(self.unit_text, !self.field.high_byte_first))
+        self.vif.text(self.from_vif).map(|text| Text::from_wire(text, !self.has(Flags::HIGH_BYTE_FIRST)))
     }
 
     /// What the VIFEs add to the quantity.
     #[inline]
     pub fn modifiers(&self) -> Modifiers<'a> {
-        self.vif.modifiers(self.in_command)
+        self.vif.codes(self.from_vif).modifiers(self.has(Flags::IN_COMMAND))
     }
 
     /// Whether it is the value itself, a maximum, a minimum or a value during an error.
     #[inline]
-    pub const fn function(&self) -> Function {
-        match self.first_dif >> 4 & 3 {
+    pub fn function(&self) -> Function {
+        match self.first_dif() >> 4 & 3 {
             0 => Function::Instantaneous,
             1 => Function::Maximum,
             2 => Function::Minimum,
@@ -165,7 +151,7 @@ impl<'a> Record<'a> {
     /// The storage number. 0 is the current value; others are stored ones, such as at a due date.
     #[inline]
     pub fn storage(&self) -> u64 {
-        self.gather(0, 4) << 1 | u64::from(self.first_dif >> 6 & 1)
+        self.gather(0, 4) << 1 | u64::from(self.first_dif() >> 6 & 1)
     }
 
     /// The tariff. 0 is the total.
@@ -183,14 +169,14 @@ impl<'a> Record<'a> {
     /// Joins `width` bits of each DIFE; the first has the lowest.
     #[inline]
     fn gather(&self, shift: u8, width: u8) -> u64 {
-        let difes = self.dif.get(1..).unwrap_or_default();
+        let difes = self.dif().get(1..).unwrap_or_default();
         difes.iter().rfold(0, |bits, dife| bits << width | u64::from(dife >> shift & ((1 << width) - 1)))
     }
 
     /// Whether it is a plain record behind the encrypted part, which anyone could have appended.
     #[inline]
     pub const fn is_unprotected(&self) -> bool {
-        self.unprotected
+        self.has(Flags::UNPROTECTED)
     }
 
     /// The radio telegram in a container record (`FD 3B`), from its L field and without CRCs.
@@ -202,27 +188,25 @@ impl<'a> Record<'a> {
     /// Whether it holds a series of values, which [`Telegram::profile`](crate::Telegram::profile) gives.
     #[inline]
     pub const fn is_profile(&self) -> bool {
-        self.resolved.is_profile
+        self.has(Flags::PROFILE)
     }
 
     /// The DIF and its DIFEs.
     #[inline]
-    pub const fn dif(&self) -> &'a [u8] {
-        self.dif
+    pub fn dif(&self) -> &'a [u8] {
+        self.bytes.get(..self.dif_len.into()).unwrap_or_default()
     }
 
     /// The VIF and its VIFEs, without a plain-text unit that may stand between them.
     #[inline]
     pub fn vif(&self) -> impl Iterator<Item = u8> + Clone + use<'a> {
-        (!self.dif.is_empty())
-            .then_some(self.vif.first)
-            .into_iter()
-            .chain(self.vif.extensions.iter().copied())
+        let Vif { first, extensions } = self.vif.codes(self.from_vif);
+        (!self.from_vif.is_empty()).then_some(first).into_iter().chain(extensions.iter().copied())
     }
 
     /// The leading bytes of [`vif`](Self::vif) that name the quantity: `13`, or `FD 17`.
     pub fn quantity_code(&self) -> impl Iterator<Item = u8> + Clone + use<'a> {
-        self.vif().take(self.vif.code_len())
+        self.vif().take(self.vif.codes(self.from_vif).code_len())
     }
 
     /// The VIFEs that have no known meaning, because they follow a manufacturer's VIF or VIFE.
@@ -233,7 +217,7 @@ impl<'a> Record<'a> {
     /// The data bytes in wire order, without a length byte.
     #[inline]
     pub const fn data(&self) -> &'a [u8] {
-        self.field.bytes
+        self.data
     }
 
     /// The whole record.
@@ -252,16 +236,33 @@ impl<'a> Record<'a> {
         self.modifiers().filter(|modifier| !modifier.is_neutral())
     }
 
-    pub(crate) const fn field(&self) -> Field<'a> {
-        self.field
+    #[inline]
+    const fn has(&self, flag: Flags) -> bool {
+        self.vif.has(flag)
     }
 
-    pub(crate) const fn meaning(&self) -> Meaning {
-        self.resolved.meaning
+    /// The DIF, or what stands for it in the fixed data structure.
+    #[inline]
+    fn first_dif(&self) -> u8 {
+        const STORAGE_1: u8 = 0x40;
+        self.dif().first().copied().unwrap_or(if self.has(Flags::STORED_COUNTER) { STORAGE_1 } else { 0 })
+    }
+
+    #[inline]
+    pub(crate) const fn field(&self) -> Field<'a> {
+        Field { bytes: self.data, format: self.format, high_byte_first: self.has(Flags::HIGH_BYTE_FIRST) }
+    }
+
+    pub(crate) fn meaning(&self) -> Meaning {
+        self.vif.meaning()
     }
 }
 
-fn with_factors(base: Unit, modifiers: Modifiers<'_>) -> Unit {
+#[cold]
+#[inline(never)]
+fn with_factors(vif: VifInfo, from_vif: &[u8]) -> Unit {
+    let (base, modifiers) =
+        (Unit::new(vif.meaning().base()), vif.codes(from_vif).modifiers(vif.has(Flags::IN_COMMAND)));
     // A modifier that replaces the unit also drops the factors before it.
     modifiers
         .fold(base, |unit, modifier| if modifier.replaces_unit() { base } else { modifier.apply_to(unit) })

@@ -1,6 +1,6 @@
 //! The walk over a payload's records.
 
-use super::{FILLER, Field, FixedData, Head, MANUFACTURER_DATA, MORE_RECORDS, Record, syntax::Fault};
+use super::{FILLER, FixedData, Flags, Head, MANUFACTURER_DATA, MORE_RECORDS, Record, syntax::Fault};
 use crate::{Error, ErrorKind, Framing};
 
 /// Where a payload lies in the bytes that the caller gave.
@@ -31,8 +31,8 @@ pub struct Records<'a> {
     /// How many bytes at the end are not covered by the telegram's protection.
     unprotected_len: usize,
     origin: Origin,
-    high_byte_first: bool,
-    in_command: bool,
+    /// What all records share.
+    flags: Flags,
     /// What comes when `rest` is used up, which keeps the rare cases out of the usual path.
     then: Then<'a>,
 }
@@ -53,7 +53,7 @@ impl<'a> Records<'a> {
 
     /// The records of a command to a meter, where the VIFEs `00` to `0F` are actions and not errors.
     pub const fn in_command(payload: &'a [u8]) -> Self {
-        Self { in_command: true, ..Self::new(payload) }
+        Self { flags: Flags::IN_COMMAND, ..Self::new(payload) }
     }
 
     #[inline]
@@ -68,8 +68,7 @@ impl<'a> Records<'a> {
             len: payload.len(),
             unprotected_len,
             origin,
-            high_byte_first,
-            in_command: false,
+            flags: Flags::NONE.with_if(high_byte_first, Flags::HIGH_BYTE_FIRST),
             then: Then::End,
         }
     }
@@ -104,18 +103,23 @@ impl<'a> Records<'a> {
         self
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn split_record(&mut self, first_dif: u8) -> Result<Record<'a>, Fault> {
         let start = self.rest;
-        let (head, rest) = Head::split(first_dif, start)?;
+        let (head, from_vif, rest) = Head::split(first_dif, start, self.flags)?;
         let (format, data, rest) = head.split_data(rest)?;
         self.rest = rest;
+        let Head { dif_len, vif, .. } = head;
+        let vif = vif.with(Flags::NONE.with_if(rest.len() < self.unprotected_len, Flags::UNPROTECTED));
         let bytes = start.get(..start.len().wrapping_sub(rest.len())).unwrap_or_default();
-        let field = Field { bytes: data, format, high_byte_first: self.high_byte_first };
         Ok(Record {
+            bytes,
+            from_vif,
+            data,
             position: self.len.wrapping_sub(start.len()),
-            unprotected: rest.len() < self.unprotected_len,
-            ..Record::new(head, bytes, field, self.in_command)
+            vif,
+            dif_len,
+            format,
         })
     }
 
@@ -129,7 +133,7 @@ impl<'a> Records<'a> {
 impl<'a> Iterator for Records<'a> {
     type Item = Result<Record<'a>, Error>;
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             return match self.rest {

@@ -1,12 +1,13 @@
 //! Building records.
 
 use super::{
-    Coding, Format, MANUFACTURER_DATA, MORE_RECORDS, Record, Records, coding::MAX_TEXT_LVAR, fixed_field,
+    Coding, Flags, Format, MANUFACTURER_DATA, MORE_RECORDS, Record, Records, coding::MAX_TEXT_LVAR,
+    fixed_field,
 };
 use crate::{
     Decimal, Error, ErrorKind, Modifier, Register, Unit, Value,
     value::encode_time,
-    vif::{self, EXTENSION_BIT, Kind, Meaning, Resolved},
+    vif::{self, EXTENSION_BIT, Kind, Meaning},
 };
 
 /// Writes records into the caller's buffer.
@@ -63,7 +64,7 @@ impl<'b> RecordWriter<'b> {
                 return Err(ErrorKind::NoCode);
             }
             let sent = if record.modifiers().any(Modifier::is_error) {
-                record.field.value(meaning)
+                record.field().value(meaning)
             } else {
                 record.value()
             };
@@ -172,19 +173,20 @@ impl Draft<'_> {
         };
         let (prefix, code, mut meaning) = vif::codes_for(register.quantity)
             .filter(|(_, _, meaning)| {
-                Unit::new(meaning.base) == register.unit && register.unit != Unit::PLAIN_TEXT
+                Unit::new(meaning.base()) == register.unit && register.unit != Unit::PLAIN_TEXT
             })
-            .map(|(prefix, code, meaning)| {
-                (prefix, code, Resolved::modified(meaning, modifiers.clone()).meaning)
+            .map(|(prefix, code, meaning)| (prefix, code, meaning.modified(modifiers.clone(), Flags::NONE).0))
+            .min_by_key(|(_, _, meaning)| {
+                (meaning.exponent().abs_diff(wanted.unwrap_or(0)), meaning.exponent())
             })
-            .min_by_key(|(_, _, meaning)| (meaning.exponent.abs_diff(wanted.unwrap_or(0)), meaning.exponent))
             .ok_or(ErrorKind::NoCode)?;
-        let is_exact = matches!(value, Value::Number(number) if number.rescaled(meaning.exponent).is_some());
+        let is_exact =
+            matches!(value, Value::Number(number) if number.rescaled(meaning.exponent()).is_some());
         let mut multiplier = None;
-        if let Some(wanted) = wanted.filter(|wanted| *wanted != meaning.exponent && !is_exact) {
-            let missing = wanted.checked_sub(meaning.exponent);
+        if let Some(wanted) = wanted.filter(|wanted| *wanted != meaning.exponent() && !is_exact) {
+            let missing = wanted.checked_sub(meaning.exponent());
             multiplier = Some(missing.and_then(Modifier::multiplier).ok_or(ErrorKind::DoesNotFit)?);
-            meaning.exponent = wanted;
+            meaning = meaning.with_exponent(wanted);
         }
         let vifes = multiplier.into_iter().chain(modifiers).flat_map(Modifier::vifes);
         self.chain(prefix.iter().copied().chain([code]).chain(vifes))?;
@@ -199,12 +201,12 @@ impl Draft<'_> {
         let bits = match (value, format) {
             (Value::Bytes(bytes), _) if bytes.len() == len => return self.extend(bytes.iter().copied()),
             (Value::Number(number), _) => {
-                let number = number.rescaled(meaning.exponent).ok_or(ErrorKind::DoesNotFit)?;
+                let number = number.rescaled(meaning.exponent()).ok_or(ErrorKind::DoesNotFit)?;
                 if format == Format::Bcd { bcd(number, len) } else { number.mantissa() as u64 }
             }
             (Value::Real(real), _) => real.unscaled().to_bits().into(),
             (Value::Time(time) | Value::Recurring(time), _) => encode_time(time, len),
-            (_, Format::Binary) if meaning.kind == Kind::Signed => 1 << ((8 * len + 63) % 64),
+            (_, Format::Binary) if meaning.kind() == Kind::SIGNED => 1 << ((8 * len + 63) % 64),
             _ => u64::MAX,
         };
         self.extend(bits.to_le_bytes().into_iter().take(len))

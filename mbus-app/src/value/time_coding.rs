@@ -17,6 +17,7 @@ const F_SUMMER_TIME: u8 = 0x80;
 const I_SUMMER_TIME: u8 = 0x40;
 
 /// The time in a field of `len` bytes, or `None` if it is marked invalid or does not exist.
+#[inline]
 pub(crate) fn decode_time(bits: u64, len: usize) -> Option<TimePoint> {
     let [a, b, c, d, e, ..] = bits.to_le_bytes();
     let time = match len {

@@ -5,17 +5,18 @@ mod modifier;
 mod modifier_table;
 mod table;
 
-pub(crate) use meaning::{Kind, Meaning, Resolved, meanings};
+pub(crate) use meaning::{Kind, Meaning, meanings};
 pub use modifier::{Modifier, Modifiers};
 pub(crate) use modifier_table::UNIT_FACTORS;
 
-use crate::Quantity;
+use crate::{Quantity, record::Flags};
 
 /// Set in a DIF, DIFE, VIF or VIFE that another extension byte follows.
 pub(crate) const EXTENSION_BIT: u8 = 0x80;
 pub(crate) const PLAIN_TEXT: u8 = 0x7C;
 const TABLE_FB: u8 = 0xFB;
 const TABLE_FD: u8 = 0xFD;
+const MANUFACTURERS: u8 = 0xFF;
 
 /// A VIF with its VIFEs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +41,7 @@ impl<'a> Vif<'a> {
     /// After the manufacturer's VIF, and the one kept for a future table, no VIFE has a known meaning.
     #[inline]
     fn is_opaque(self) -> bool {
-        matches!(self.first, 0xFF | 0xEF)
+        matches!(self.first, MANUFACTURERS | 0xEF)
     }
 
     /// How many bytes name the quantity.
@@ -53,12 +54,31 @@ impl<'a> Vif<'a> {
         Modifiers::new(self.split().1, self.is_opaque(), in_command)
     }
 
-    /// The meaning of the code with every modifier applied.
+    /// The meaning of the code with every modifier applied, and `flags` with those that they set.
     #[inline]
-    pub(crate) fn resolve(self, in_command: bool) -> Resolved {
-        match self.split() {
-            (meaning, []) => Resolved::plain(meaning),
-            (meaning, _) => Resolved::modified(meaning, self.modifiers(in_command)),
+    pub(crate) fn resolve(self, flags: Flags) -> (Meaning, Flags) {
+        let (meaning, vifes) = self.split();
+        if vifes.is_empty() || self.is_opaque() {
+            return (meaning, flags);
+        }
+        meaning.modified(Modifiers::new(vifes, false, flags.has(Flags::IN_COMMAND)), flags)
+    }
+}
+
+impl Meaning {
+    /// The number of VIFEs and the meaning of the VIF that `bytes` start with, in the usual cases that
+    /// one look-up settles.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(crate) fn of_simple_vif(bytes: &[u8]) -> Option<(u8, &'static Self)> {
+        match *bytes {
+            [code @ ..PLAIN_TEXT, ..] => Some((0, table::PRIMARY.get(usize::from(code))?)),
+            [TABLE_FD, code, ..] => Some((1, table::FD.get(usize::from(code))?)),
+            [code @ (EXTENSION_BIT..TABLE_FB | MANUFACTURERS), vife @ ..EXTENSION_BIT, ..]
+                if code == MANUFACTURERS || Modifier::from_vife(vife).is_label() =>
+            {
+                Some((1, table::PRIMARY.get(usize::from(code & !EXTENSION_BIT))?))
+            }
+            _ => None,
         }
     }
 }
@@ -74,5 +94,5 @@ pub(crate) fn codes_for(quantity: Quantity) -> impl Iterator<Item = (&'static [u
     tables
         .into_iter()
         .flat_map(|(prefix, table)| (0..128).zip(table).map(move |(code, meaning)| (prefix, code, *meaning)))
-        .filter(move |(_, _, meaning)| meaning.quantity == quantity)
+        .filter(move |(_, _, meaning)| meaning.quantity() == quantity)
 }

@@ -13,6 +13,7 @@ use crate::{Unit, unit::Base};
 pub struct Modifier(pub(super) u16);
 
 #[derive(Clone, Copy, Debug)]
+#[repr(u8)]
 pub(super) enum Effect {
     Label,
     Scale(i8),
@@ -65,7 +66,7 @@ impl Modifier {
 
     /// The unit that a value in `unit` has with this modifier.
     pub fn apply_to(self, unit: Unit) -> Unit {
-        match self.effect() {
+        match *self.effect() {
             Effect::Replace(base, _) => Unit::new(base),
             Effect::DropUnit => Unit::NONE,
             Effect::Append => unit.times(self.code().wrapping_sub(FIRST_FACTOR)),
@@ -80,13 +81,18 @@ impl Modifier {
 
     /// The VIFE that multiplies by ten to this power.
     pub(crate) fn multiplier(exponent: i8) -> Option<Self> {
-        let scales = |modifier: &Self| matches!(modifier.effect(), Effect::Scale(own) if own == exponent);
+        let scales = |modifier: &Self| matches!(modifier.effect(), Effect::Scale(own) if *own == exponent);
         (0..FC_CODES).map(Self).filter(|modifier| modifier.is_neutral()).find(scales)
     }
 
     /// Its one or two VIFEs, the last without the extension bit.
     pub(crate) fn vifes(self) -> impl Iterator<Item = u8> + Clone {
         self.is_extended().then_some(TABLE_FC).into_iter().chain([self.code()])
+    }
+
+    #[inline]
+    pub(super) fn is_label(self) -> bool {
+        matches!(self.effect(), Effect::Label)
     }
 
     pub(crate) fn is_profile(self) -> bool {
@@ -98,8 +104,8 @@ impl Modifier {
     }
 
     #[inline]
-    pub(super) fn effect(self) -> Effect {
-        EFFECTS.get(usize::from(self.0)).copied().unwrap_or(Effect::Label)
+    pub(super) fn effect(self) -> &'static Effect {
+        EFFECTS.get(usize::from(self.0)).unwrap_or(&Effect::Label)
     }
 }
 
