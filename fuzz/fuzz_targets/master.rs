@@ -34,6 +34,7 @@ enum Task {
     Search(u8),
     SetAddress(u8),
     Reset(Option<u8>),
+    Look,
 }
 
 #[derive(Arbitrary, Debug)]
@@ -286,6 +287,11 @@ fuzz_target!(|input: Input| {
                 let is_alone = meters.iter().filter(|other| other.address() == meter.address()).count() == 1;
                 let has_wildcard = meter.name.identity().id().to_ascii().contains(&b'f');
                 assert!(found.contains(&meter.name.identity()) || !is_alone || has_wildcard, "missed");
+            }
+        }
+        Task::Look => {
+            if !matches!(target, Target::Primary(PrimaryAddress::SELECTED | PrimaryAddress::BROADCAST)) {
+                assert!(scan(&mut wire, &meters, Scan::at(target, config)).len() <= 1);
             }
         }
         Task::Search(effort) => {

@@ -17,6 +17,16 @@ pub enum Target {
 }
 
 impl Target {
+    /// Whether several meters are to be expected: at address 0 or 254, or under a wildcard in the ID.
+    pub fn is_often_shared(self) -> bool {
+        match self {
+            Self::Primary(address) => {
+                address == PrimaryAddress::UNCONFIGURED || address > PrimaryAddress::MAX
+            }
+            Self::Secondary(address) => address.id().is_none(),
+        }
+    }
+
     /// Nothing answers a broadcast, and the link reset that opens a conversation ends a selection.
     pub(crate) const fn can_answer(self) -> bool {
         !matches!(self, Self::Primary(PrimaryAddress::SELECTED | PrimaryAddress::BROADCAST))

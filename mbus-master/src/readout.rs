@@ -1,7 +1,7 @@
 //! Reading every telegram of one meter.
 
 use mbus_app::{ApplicationError, Content, Telegram};
-use mbus_frame::{LongFrame, PrimaryAddress};
+use mbus_frame::LongFrame;
 
 use crate::{
     Config, ErrorKind, Operation, Target,
@@ -16,6 +16,9 @@ const MAX_RECHECKS: u8 = 2;
 ///
 /// An item is a checked frame: give it to [`Telegram::from_frame`], or its bytes to the `wmbus`
 /// crate if it may be encrypted. The readout ends without an error only if it is known to be complete.
+///
+/// Now and then, the replies of meters that share an address overlap into a valid telegram. Where
+/// that may be, read the meter that [`Scan::at`](crate::Scan::at) finds.
 #[derive(Clone, Debug)]
 pub struct Readout {
     line: Line,
@@ -120,11 +123,7 @@ impl Readout {
 
     /// Whether the first telegram is due from an address that meters often share.
     fn may_meet_several(&self) -> bool {
-        self.delivered == 0
-            && match self.target {
-                Target::Primary(address) => !(1..=PrimaryAddress::MAX.0).contains(&address.0),
-                Target::Secondary(address) => address.id().is_none(),
-            }
+        self.delivered == 0 && self.target.is_often_shared()
     }
 
     fn judge_reply(&mut self) -> Result<Stage, ErrorKind> {

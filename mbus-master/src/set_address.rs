@@ -6,7 +6,7 @@ use crate::{
     Config, Error, ErrorKind, Finding, Operation, Target,
     line::{Answer, Line, Request, Sender},
     operation::{Machine, Signal, Token},
-    scan::{Identify, Proof, Seen},
+    scan::{Identify, Seen},
 };
 
 /// The head of the record that holds a primary address: DIF and VIF.
@@ -80,9 +80,7 @@ impl SetAddress {
     fn judge(&mut self, seen: Seen) -> Result<Stage, Error> {
         match (self.stage, seen) {
             (Stage::Identifying, Seen::Meter { sender, proof, .. }) => {
-                // By its full name, a meter whose reply hid another's moves alone.
-                let name = sender.name().filter(|_| proof == Proof::Selected);
-                let meter = Meter { sender, target: name.map_or(self.target, Target::from) };
+                let meter = Meter { sender, target: proof.name_of(sender).unwrap_or(self.target) };
                 Ok(self.look_at(self.to.into(), Stage::CheckingFree(meter)))
             }
             (Stage::Identifying, Seen::Nobody) => Err(ErrorKind::NoAnswer.at(self.target)),

@@ -61,6 +61,20 @@ fn a_meter_that_hides_behind_another_is_found() {
 }
 
 #[test]
+fn a_look_at_one_address_makes_reading_there_safe() {
+    let look = |wire: &mut Wire, address| wire.try_scan(Scan::at(PrimaryAddress(address), Config::default()));
+    let mut wire = Wire::new(&overlapping(identity(1), identity(2), identity(0)));
+    assert_eq!(summary(&look(&mut wire, 0).0), ["address 0 collision"]);
+    assert_eq!(look(&mut wire, 1), (vec![], Ok(())));
+    assert_eq!(look(&mut wire, 255), (vec![], Err(ErrorKind::InvalidAddress)));
+
+    let meters = overlapping(identity(1), identity(3), identity(1));
+    let mut wire = Wire::new(&meters);
+    let target = look(&mut wire, 0).0[0].target();
+    assert_eq!((target, wire.read(target).0), (identity(1).into(), meters[0].telegrams.clone()));
+}
+
+#[test]
 fn hex_digits_are_found() {
     let at_random = |ids: &[u32]| -> Vec<_> {
         ids.iter().zip(1..).map(|(id, n)| Meter::new(identity(*id), n, &[7919 * u32::from(n)])).collect()

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use mbus_app::{Content, Framing, Telegram};
-use mbus_master::{ErrorKind, Readout};
+use mbus_master::{Bus, ErrorKind, FindingKind, Port, Readout, Scan, Target};
 
 use super::{TargetArgs, connection::BusArgs, describe};
 use crate::{
@@ -66,7 +66,15 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         Format::Hex => None,
     };
 
-    let (mut bus, target, time) = (args.bus.open()?, args.target.target(), Time::now());
+    let mut bus = args.bus.open()?;
+    let target = match single_meter(&mut bus, args.target.target()) {
+        Ok(target) => target,
+        Err(message) => {
+            outcome.fail(message);
+            return Ok(());
+        }
+    };
+    let time = Time::now();
     let mut readout = Readout::new(target, bus.config()).with_max_telegrams(args.max_telegrams);
     for number in 1.. {
         let bytes = match bus.next(&mut readout) {
@@ -96,6 +104,20 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         }
     }
     Ok(())
+}
+
+/// Replies can overlap into a valid telegram, so where meters often share an address, one is singled out.
+fn single_meter(bus: &mut Bus<impl Port>, target: Target) -> Result<Target, String> {
+    if !target.is_often_shared() {
+        return Ok(target);
+    }
+    let failure = match bus.next(&mut Scan::at(target, bus.config())).map_err(|error| describe(&error))? {
+        Some(meter) if meter.kind() == FindingKind::Meter => return Ok(meter.target()),
+        Some(other) if other.kind() == FindingKind::Collision => ErrorKind::Collision,
+        Some(_) => ErrorKind::NoTelegram,
+        None => ErrorKind::NoAnswer,
+    };
+    Err(format!("{target}: {failure}"))
 }
 
 /// What the opened telegram says, if it can be read to its end.

@@ -48,6 +48,26 @@ fn hex_has_the_telegrams_as_they_came_under_one_time() {
 }
 
 #[test]
+fn hex_makes_a_gateways_report() {
+    let lines = Simulation::over_tcp(SAMPLE).run("read --address 2 --format hex").stdout;
+    let report = mbus(&["report", "--template", "2112", "--serial", "0016002609"], lines);
+    assert!(report.status == 0 && report.text().contains(";412,565"), "{}{}", report.text(), report.stderr);
+}
+
+#[test]
+fn an_overlap_at_the_factory_address_is_not_read_as_a_meter() {
+    let unused = |id| {
+        let frame = Header::long(meter(id)).with_access_number(1);
+        hex(frame.build_frame(PrimaryAddress(0), &[0x01, 0x13, 0], &mut [0; 261]).unwrap().as_bytes())
+    };
+    let checksum = |id| u8::from_str_radix(&unused(id)[44..46], 16).unwrap();
+    assert_eq!(checksum("1") & checksum("2"), checksum("0"));
+    let run =
+        Simulation::over_tcp(&[unused("1"), unused("2")].join("\n")).run("read --address 0 --timeout 20");
+    assert!(run.status == 1 && run.stdout.is_empty() && run.stderr.contains("collide"), "{}", run.stderr);
+}
+
+#[test]
 fn a_primary_scan_lists_meters_and_reports_a_shared_address() {
     let run = Simulation::over_tcp(SAMPLE).run("scan --format json --timeout 25 --retries 0");
     assert_eq!(values(&run, "address"), [1, 2, 5]);

@@ -67,7 +67,7 @@ impl Finding {
         self.kind
     }
 
-    /// How to reach it: by primary address after a primary scan, and else by secondary address.
+    /// How to reach it: by primary address after a primary scan, and by secondary address after a search.
     pub const fn target(&self) -> Target {
         self.target
     }

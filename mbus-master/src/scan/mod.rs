@@ -6,12 +6,15 @@ mod identify;
 mod probe;
 mod search;
 mod tree;
+mod visit;
 
 pub use finding::{Finding, FindingKind};
 pub(crate) use identify::Identify;
 use mbus_frame::PrimaryAddress;
-pub(crate) use probe::{Proof, Seen};
+use probe::Proof;
+pub(crate) use probe::Seen;
 use search::Search;
+use visit::Visit;
 
 use crate::{
     Config, Error, Operation, Target,
@@ -48,7 +51,8 @@ pub struct Scan {
 
 #[derive(Clone, Debug)]
 enum Method {
-    Primary { identify: Identify, next_address: PrimaryAddress, is_busy: bool },
+    Primary(Visit),
+    One(Visit),
     Secondary(Search),
 }
 
@@ -63,9 +67,15 @@ enum Next {
 impl Scan {
     /// Tries the primary addresses from 0 to 250. Meters that share one are a collision.
     pub fn primary(config: Config) -> Self {
-        let next_address = PrimaryAddress::UNCONFIGURED;
-        let identify = Identify::new(next_address.into());
-        Self::new(Method::Primary { identify, next_address, is_busy: false }, config)
+        Self::new(Method::Primary(Visit::new(PrimaryAddress::UNCONFIGURED.into())), config)
+    }
+
+    /// Finds out who answers to one address. There is one finding at most.
+    ///
+    /// A meter's [`target`](Finding::target) is then its full name, if it can be selected by that.
+    /// Reading it there is safe from overlaps, even if it hid another meter.
+    pub fn at(target: impl Into<Target>, config: Config) -> Self {
+        Self::new(Method::One(Visit::new(target.into())), config)
     }
 
     /// Searches the secondary addresses with wildcards, whatever the meters' primary addresses are.
@@ -77,7 +87,7 @@ impl Scan {
         Self { line: Line::new(config), method, last: Ok(Next::Busy) }
     }
 
-    /// The same with this effort, which makes no difference to a primary scan.
+    /// The same with this effort, which matters only to a [`secondary`](Self::secondary) search.
     #[must_use]
     pub fn with_effort(mut self, effort: Effort) -> Self {
         if let Method::Secondary(search) = &mut self.method {
@@ -89,7 +99,7 @@ impl Scan {
     /// The address that is being tried.
     pub fn target(&self) -> Target {
         match &self.method {
-            Method::Primary { identify, .. } => identify.target(),
+            Method::Primary(visit) | Method::One(visit) => visit.identify.target(),
             Method::Secondary(search) => search.target(),
         }
     }
@@ -98,36 +108,26 @@ impl Scan {
     pub fn percent(&self) -> u8 {
         match &self.method {
             _ if matches!(self.last, Ok(Next::End)) => 100,
-            Method::Primary { .. } => (u16::from(self.target().link_address().0) * 100 / 251) as u8,
+            Method::One(_) => 0,
+            Method::Primary(_) => (u16::from(self.target().link_address().0) * 100 / 251) as u8,
             Method::Secondary(search) => search.tree.percent(),
         }
     }
 
     fn next(&mut self, answer: Answer) -> Result<Next, Error> {
-        let (identify, next_address, is_busy) = match &mut self.method {
-            Method::Secondary(search) => return search.resume(&mut self.line, answer),
-            Method::Primary { identify, next_address, is_busy } => (identify, next_address, is_busy),
-        };
-        if *is_busy {
-            let Some(seen) = identify.resume(&mut self.line, answer)? else {
-                return Ok(Next::Busy);
-            };
-            *is_busy = false;
-            let target = identify.target();
-            match seen {
-                Seen::Nobody => {}
-                Seen::Mute => return Ok(Next::Found(Finding::at(target, FindingKind::NoTelegram))),
-                Seen::Collision => return Ok(Next::Found(Finding::at(target, FindingKind::Collision))),
-                Seen::Meter { sender, .. } => return Ok(Next::Found(Finding::meter(target, sender))),
-            }
+        match &mut self.method {
+            Method::Secondary(search) => search.resume(&mut self.line, answer),
+            Method::One(visit) => visit.resume(&mut self.line, answer, true),
+            Method::Primary(visit) => loop {
+                let address = visit.identify.target().link_address();
+                match visit.resume(&mut self.line, answer, false)? {
+                    Next::End if address < PrimaryAddress::MAX => {
+                        *visit = Visit::new(PrimaryAddress(address.0 + 1).into());
+                    }
+                    next => return Ok(next),
+                }
+            },
         }
-        if *next_address > PrimaryAddress::MAX {
-            return Ok(Next::End);
-        }
-        (*identify, *is_busy) = (Identify::new((*next_address).into()), true);
-        next_address.0 += 1;
-        self.line.start(identify.opening());
-        Ok(Next::Busy)
     }
 }
 

@@ -38,6 +38,13 @@ pub(crate) enum Proof {
     Nameless,
 }
 
+impl Proof {
+    /// The name that reaches `sender` alone, even if its reply hid another meter's.
+    pub(crate) fn name_of(self, sender: Sender) -> Option<Target> {
+        sender.name().filter(|_| self == Self::Selected).map(Target::from)
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 enum Stage {
     Opening,
