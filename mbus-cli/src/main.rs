@@ -9,6 +9,7 @@ mod outcome;
 mod output;
 mod receiver;
 mod report;
+mod sheet;
 mod terminal;
 mod time;
 

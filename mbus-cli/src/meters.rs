@@ -3,19 +3,18 @@
 use std::{
     collections::{HashMap, hash_map::Entry},
     fs::File,
-    io::Read,
     num::NonZeroUsize,
     path::Path,
 };
 
 use mbus_app::MeterId;
-use report_templates::read::TextReader;
 use wmbus::Key;
 
-use crate::outcome::{Fatal, Outcome};
+use crate::{
+    outcome::{Fatal, Outcome},
+    sheet,
+};
 
-/// Room for about a million meters.
-const MAX_FILE_LEN: usize = 128 << 20;
 /// How far down the header may stand, below a title.
 const MAX_LINES_TO_HEADER: usize = 50;
 
@@ -84,12 +83,14 @@ impl Header {
     }
 
     fn cell<'r>(&self, row: &'r csv::StringRecord, column: Column) -> Option<&'r str> {
-        row.get(self.columns.iter().position(|own| *own == Some(column))?).filter(|cell| !cell.is_empty())
+        row.get(self.columns.iter().position(|own| *own == Some(column))?)
+            .map(str::trim)
+            .filter(|cell| !cell.is_empty())
     }
 
     /// No message repeats a cell, since a key may have slipped into any of them.
     fn meter(&self, row: &csv::StringRecord) -> Result<(MeterId, Meter), &'static str> {
-        if row.iter().skip(self.columns.len()).any(|cell| !cell.is_empty()) {
+        if row.iter().skip(self.columns.len()).any(|cell| !cell.trim().is_empty()) {
             return Err(
                 "the row has more cells than the header; put a text that holds the separator in quotes",
             );
@@ -124,7 +125,7 @@ impl Meters {
     pub fn load(path: &Path, outcome: &Outcome) -> Result<Self, Fatal> {
         let fatal =
             |message: &dyn std::fmt::Display| Fatal::new(format_args!("{}: {message}", path.display()));
-        let text = read_text(path).map_err(|error| fatal(&error))?;
+        let text = File::open(path).and_then(sheet::read_text).map_err(|error| fatal(&error))?;
         let (header_index, header) = (text.lines().take(MAX_LINES_TO_HEADER).enumerate())
             .find_map(|(index, line)| Some((index, Header::parse(line)?)))
             .ok_or_else(|| {
@@ -134,31 +135,14 @@ impl Meters {
             return Err(fatal(&format_args!("line {}: the header names a column twice", header_index + 1)));
         }
 
-        let body = text.splitn(header_index + 2, '\n').nth(header_index + 1).unwrap_or_default();
-        let mut rows = csv::ReaderBuilder::new()
-            .has_headers(false)
-            .flexible(true)
-            .delimiter(header.delimiter)
-            .trim(csv::Trim::All)
-            .from_reader(body.as_bytes());
-        let (mut meters, mut row, mut line) = (Self::default(), csv::StringRecord::new(), header_index + 2);
-        let mut start = 0;
-        while rows.read_record(&mut row).map_err(|error| fatal(&error))? {
-            let end = rows.position().byte() as usize;
-            let source = body.get(std::mem::replace(&mut start, end)..end).unwrap_or_default();
-            let own = source.trim_start_matches('\n');
-            let added = match () {
-                _ if row.iter().all(str::is_empty) || own.starts_with('#') => Ok(()),
-                _ if own.trim_end().contains('\n') && own.matches('"').count() % 2 == 1 => {
-                    Err("a quote is not closed, so it takes the rows after it")
-                }
-                _ => header.meter(&row).and_then(|(id, meter)| meters.add(id, meter)),
-            };
-            if let Err(cause) = added {
-                outcome.fail(format_args!("{}:{}: {cause}", path.display(), line + source.len() - own.len()));
+        let mut meters = Self::default();
+        sheet::each_row(&text, header_index + 1, header.delimiter, |line, row| {
+            if let Err(cause) =
+                row.and_then(|row| header.meter(row)).and_then(|(id, meter)| meters.add(id, meter))
+            {
+                outcome.fail(format_args!("{}:{line}: {cause}", path.display()));
             }
-            line += source.matches('\n').count();
-        }
+        });
         Ok(meters)
     }
 
@@ -178,20 +162,4 @@ impl Meters {
     pub fn get(&self, id: MeterId) -> Option<&Meter> {
         self.0.get(&id)
     }
-}
-
-/// The file as UTF-8, with LF between lines.
-fn read_text(path: &Path) -> std::io::Result<String> {
-    let mut bytes = Vec::new();
-    TextReader::new(File::open(path)?).take(MAX_FILE_LEN as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > MAX_FILE_LEN {
-        return Err(std::io::Error::other(format!(
-            "a meters file may have at most {} MiB",
-            MAX_FILE_LEN >> 20
-        )));
-    }
-    let text = String::from_utf8(bytes).unwrap_or_else(|error| {
-        encoding_rs::WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-    });
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

@@ -6,7 +6,7 @@ use chrono::NaiveDateTime;
 use csv::StringRecord;
 use report_templates::elvaco::{Kind, LogLevel};
 
-use super::sheet;
+use crate::sheet;
 use crate::{outcome::Outcome, time::Time};
 
 /// How far down the header may stand, below a title.

@@ -5,7 +5,6 @@ mod destination;
 mod gateway_rows;
 mod post;
 mod progress;
-mod sheet;
 mod template;
 mod write;
 

@@ -13,7 +13,7 @@ use crate::{
     ell::Ell,
     framing::Reading,
     layers::Layers,
-    security::Sealed,
+    security::{Sealed, is_nearly_mode7},
     state::{Fragment, Message},
 };
 
@@ -57,6 +57,12 @@ impl Decoder<'_> {
 
         let message = layers.rest;
         let content = layers.take_header(ell.as_ref())?;
+        if fields.is_some_and(|fields| fields.mac().is_ok())
+            && !matches!(layers.header.security_mode(), 7 | 10)
+            && is_nearly_mode7(message, layers.link.sender())
+        {
+            return Err(layers.error(ErrorKind::AuthenticationFailed));
+        }
         let mut series = None;
         let mut payload = if layers.is_encrypted() {
             let sealed = Sealed {

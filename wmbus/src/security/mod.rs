@@ -2,6 +2,7 @@
 
 mod aes;
 mod configuration;
+mod downgrade;
 mod link;
 #[cfg(feature = "mode10")]
 mod mode10;
@@ -11,6 +12,7 @@ mod transport;
 pub use aes::Aes;
 pub(crate) use aes::SoftwareAes;
 pub(crate) use configuration::{BLOCK_LEN, Configuration, Extension};
+pub(crate) use downgrade::is_nearly_mode7;
 pub(crate) use transport::{Sealed, mode5_iv};
 
 use crate::{ErrorKind, Key, KeyRequest, Keys};

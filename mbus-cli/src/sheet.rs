@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use csv::StringRecord;
 use report_templates::read::TextReader;
 
+/// Room for about a million meters.
 const MAX_FILE_LEN: usize = 128 << 20;
 
 /// The file as UTF-8, with LF between lines.
