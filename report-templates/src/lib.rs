@@ -57,6 +57,7 @@ mod options;
 mod out;
 pub mod read;
 mod records;
+mod shape;
 mod sink;
 pub mod solvimus;
 mod words;

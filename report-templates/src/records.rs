@@ -39,15 +39,17 @@ pub(crate) fn without_vif(record: &Record<'_>) -> (Unit, i8) {
     if record.modifiers().any(Modifier::replaces_unit) {
         return (record.unit(), record.exponent());
     }
-    let (mut code, mut len) = ([0; 3], 0);
-    for (slot, byte) in code.iter_mut().zip(record.quantity_code()) {
-        (*slot, len) = (byte, len + 1);
+    // A record with the bare code and no data.
+    let (mut bare, mut own) = ([0; 4], 0);
+    let [_, code @ ..] = &mut bare;
+    let mut slots = code.iter_mut().zip(record.quantity_code()).peekable();
+    while let Some((slot, byte)) = slots.next() {
+        *slot = if slots.peek().is_some() { byte } else { byte & 0x7F };
     }
-    let code = code.get_mut(..len).unwrap_or_default();
-    if let Some(last) = code.last_mut() {
-        *last &= 0x7F;
-    }
-    let own = Record::from_codes(&[0], code).map_or(0, |bare| bare.exponent());
+    walk(Records::new(&bare), &mut |bare| {
+        own = bare.exponent();
+        ControlFlow::Break(())
+    });
     (Unit::NONE, record.exponent().saturating_sub(own))
 }
 

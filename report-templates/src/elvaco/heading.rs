@@ -1,6 +1,6 @@
 //! The header cell above a value.
 
-use mbus_app::{Function, Modifier, Quantity, Record, Unit};
+use mbus_app::{Function, Modifier, Quantity, Record};
 
 use super::{
     Heading, Report,
@@ -17,68 +17,57 @@ pub(super) enum Subject<'r> {
     ManufacturerData(u8),
 }
 
-/// The fields of a heading, in the order of their [`KEYS`].
-#[derive(Clone, Copy)]
-enum Field {
-    Dif,
-    Vif,
-    Unit,
-    Description,
-    Function,
-    Tariff,
-    Subunit,
-    Storage,
-}
-
-const fn fields_of(heading: Heading) -> &'static [Field] {
-    use Field::*;
-    match heading {
-        Heading::Six => &[Description, Unit, Function, Tariff, Subunit, Storage],
-        Heading::Eight | Heading::Keyed => &[Dif, Vif, Unit, Description, Function, Tariff, Subunit, Storage],
-    }
-}
-
 pub(super) fn write_heading(subject: Subject<'_>, report: &Report<'_>, out: &mut Out<'_>) {
+    let [dif_key, vif_key, unit_key, description_key, function_key, number_keys @ ..] = &KEYS;
     let heading = report.template.heading;
-    let (record, known) = match subject {
-        Subject::Record(record) => (Some(record), Some(Known::of(record))),
-        Subject::ManufacturerData(_) => (None, None),
+    let start = |key: &[u8], out: &mut Out<'_>| {
+        out.byte(b',');
+        if heading == Heading::Keyed {
+            out.put(key);
+        }
     };
-    let unit = unit_word(known.as_ref().map_or(Unit::NONE, |known| known.unit));
+    let (record, dif) = match &subject {
+        Subject::Record(record) => (Some(*record), record.dif()),
+        Subject::ManufacturerData(dif) => (None, core::slice::from_ref(dif)),
+    };
+    let (word, unit) = match record.map(Known::of) {
+        Some(known) => (known.word, unit_word(known.unit)),
+        None => (quantity_word(Quantity::ManufacturerSpecific), &[][..]),
+    };
     let is_quoted = record.and_then(Record::unit_text).is_some_and(needs_quotes);
     if is_quoted {
         out.byte(b'"');
     }
-    for (place, field) in fields_of(heading).iter().enumerate() {
-        if heading == Heading::Keyed && matches!(field, Field::Unit) && unit.is_empty() {
-            continue;
-        }
-        if place > 0 {
-            out.byte(b',');
-        }
+    if heading != Heading::Six {
         if heading == Heading::Keyed {
-            out.put(KEYS.get(*field as usize).copied().unwrap_or_default());
+            out.put(dif_key);
         }
-        match (field, subject) {
-            (Field::Dif, Subject::Record(record)) => out.hex_bytes(record.dif(), LOWER_HEX),
-            (Field::Dif, Subject::ManufacturerData(dif)) => out.hex(dif, LOWER_HEX),
-            (Field::Vif, Subject::Record(record)) => record.vif().for_each(|byte| out.hex(byte, LOWER_HEX)),
-            (Field::Vif, _) => {}
-            (Field::Unit, _) => report.write_word(unit, out),
-            (Field::Description, Subject::Record(record)) => {
-                write_description(record, known.as_ref().and_then(|known| known.word), report, out);
-            }
-            (Field::Description, _) => {
-                report.write_word(quantity_word(Quantity::ManufacturerSpecific).unwrap_or_default(), out);
-            }
-            (Field::Function, _) => {
-                report
-                    .write_word(function_word(record.map_or(Function::Instantaneous, Record::function)), out);
-            }
-            (Field::Tariff, _) => out.number(record.map_or(0, Record::tariff).into()),
-            (Field::Subunit, _) => out.number(record.map_or(0, Record::subunit).into()),
-            (Field::Storage, _) => out.number(record.map_or(0, Record::storage)),
+        out.hex_bytes(dif, LOWER_HEX);
+        start(vif_key, out);
+        if let Some(record) = record {
+            record.vif().for_each(|byte| out.hex(byte, LOWER_HEX));
         }
+        if heading == Heading::Eight || !unit.is_empty() {
+            start(unit_key, out);
+            report.write_any_word(unit, out);
+        }
+        start(description_key, out);
+    }
+    match record {
+        Some(record) => write_description(record, word, report, out),
+        None => report.write_word(word.unwrap_or_default(), out),
+    }
+    if heading == Heading::Six {
+        out.byte(b',');
+        report.write_any_word(unit, out);
+    }
+    start(function_key, out);
+    report.write_word(function_word(record.map_or(Function::Instantaneous, Record::function)), out);
+    let numbers =
+        record.map_or([0; 3], |record| [record.tariff().into(), record.subunit().into(), record.storage()]);
+    for (key, number) in number_keys.iter().zip(&numbers) {
+        start(key, out);
+        out.number(*number);
     }
     if is_quoted {
         out.byte(b'"');
@@ -92,20 +81,17 @@ fn write_description(record: &Record<'_>, word: Option<&[u8]>, report: &Report<'
         (None, Some(word)) => report.write_word(word, out),
         (None, None) => write_unknown_code(record, out),
     }
-    let mut has_modifiers = false;
-    for modifier in record.modifiers() {
-        has_modifiers = true;
-        if !is_multiplier(modifier) {
-            out.byte(b' ');
-            write_modifier(modifier, report, out);
-        }
+    if record.vif().nth(1).is_none() {
+        return;
     }
-    if has_modifiers || record.vif().next().is_some_and(|vif| vif >= 0x80) {
-        if record.quantity() == Quantity::ManufacturerSpecific {
-            write_code(0xFF, out);
-        }
-        record.manufacturer_vifes().iter().for_each(|byte| write_code(*byte, out));
+    for modifier in record.modifiers().filter(|modifier| !is_multiplier(*modifier)) {
+        out.byte(b' ');
+        write_modifier(modifier, report, out);
     }
+    if record.quantity() == Quantity::ManufacturerSpecific {
+        write_code(0xFF, out);
+    }
+    record.manufacturer_vifes().iter().for_each(|byte| write_code(*byte, out));
 }
 
 fn write_modifier(modifier: Modifier, report: &Report<'_>, out: &mut Out<'_>) {
@@ -135,65 +121,4 @@ fn write_code(byte: u8, out: &mut Out<'_>) {
 
 fn is_multiplier(modifier: Modifier) -> bool {
     modifier.is_neutral() && modifier != Modifier::NO_ERROR
-}
-
-/// A digest of all that the headings of a row say, which tells whether a header line still holds
-/// without keeping it. It leaves out what they do not say, such as a number's size and scale.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Fingerprint(u64);
-
-impl Fingerprint {
-    pub(super) fn add(&mut self, subject: Subject<'_>, heading: Heading) {
-        match subject {
-            Subject::ManufacturerData(dif) => self.mix(if heading == Heading::Six { 0 } else { dif.into() }),
-            Subject::Record(record) if heading == Heading::Six || record.dif().is_empty() => {
-                self.add_words(record)
-            }
-            Subject::Record(record) => {
-                record.dif().iter().for_each(|byte| self.mix((*byte).into()));
-                record.vif().for_each(|byte| self.mix(byte.into()));
-            }
-        }
-        if let Subject::Record(record) = subject
-            && let Some(text) = record.unit_text()
-        {
-            text.chars().for_each(|character| self.mix(character.into()));
-        }
-        // No field has this value, so it marks the end of a heading.
-        self.mix(u64::MAX);
-    }
-
-    fn add_words(&mut self, record: &Record<'_>) {
-        let known = Known::of(record);
-        self.mix(record.storage() << 16 | (record.quantity() as u64) << 8 | record.function() as u64);
-        self.mix(u64::from(record.tariff()) << 16 | u64::from(record.subunit()));
-        core::hash::Hash::hash(&known.unit, self);
-        if record.vif().next().is_none_or(|vif| vif < 0x80) && known.word.is_some() {
-            return;
-        }
-        if known.word.is_none() {
-            record.quantity_code().for_each(|byte| self.mix((byte & 0x7F).into()));
-        }
-        for modifier in record.modifiers().filter(|modifier| !is_multiplier(*modifier)) {
-            core::hash::Hash::hash(&modifier, self);
-        }
-        record.manufacturer_vifes().iter().for_each(|byte| self.mix(0x1000 | u64::from(*byte)));
-    }
-
-    #[inline]
-    fn mix(&mut self, number: u64) {
-        self.0 = (self.0.rotate_left(29) ^ number).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-    }
-}
-
-/// Units and modifiers show their codes through `Hash` alone.
-impl core::hash::Hasher for Fingerprint {
-    fn finish(&self) -> u64 {
-        self.0
-    }
-
-    #[inline]
-    fn write(&mut self, bytes: &[u8]) {
-        self.mix(bytes.iter().fold(0, |number: u64, byte| number.rotate_left(8) ^ u64::from(*byte)));
-    }
 }

@@ -64,7 +64,7 @@ impl<'a> Report<'a> {
     }
 
     /// Starts the report, or one meter's part of it if the template has a file for each.
-    pub const fn writer<S: Sink>(&self, sink: S) -> Writer<'a, S> {
+    pub fn writer<S: Sink>(&self, sink: S) -> Writer<'a, S> {
         Writer::new(*self, sink)
     }
 
@@ -77,8 +77,14 @@ impl<'a> Report<'a> {
         FileName { serial: self.serial, meter, time: self.time, family: Family::Elvaco { part, number } }
     }
 
-    /// Writes a word of the vocabulary, or the caller's replacement.
+    /// Writes an ASCII word of the vocabulary, or the caller's replacement.
+    #[inline]
     pub(super) fn write_word(&self, word: &[u8], out: &mut Out<'_>) {
+        if self.words.is_empty() { out.put(word) } else { self.write_any_word(word, out) }
+    }
+
+    /// The same for a unit or a device type, which may hold a `°`.
+    pub(super) fn write_any_word(&self, word: &[u8], out: &mut Out<'_>) {
         match self.words.iter().find(|(own, _)| own.as_bytes() == word) {
             Some(&(_, replacement)) => out.text(replacement.into()),
             None => out.word(word),

@@ -9,13 +9,14 @@ use super::{
     Column, Kind, Report,
     cell::{write_text, write_value},
     column::{LONG_SERIAL_DIGITS, LONG_SERIAL_PREFIX},
-    heading::{Fingerprint, Subject, write_heading},
+    heading::{Subject, write_heading},
     vocabulary::device_type_word,
 };
 use crate::{
     Entry, ErrorKind, Summary,
     out::{LOWER_HEX, Out, needs_quotes},
     records::{End, walk},
+    shape::Shape,
 };
 
 /// The address under which a wireless meter appears.
@@ -86,58 +87,55 @@ impl<'r> Row<'r> {
         self.walk(&mut |_| {}).more_records_follow
     }
 
-    /// Visits what each value column is about, and sums them up.
-    fn each_subject(&self, visit: &mut dyn FnMut(Subject<'_>)) -> Fingerprint {
-        let mut fingerprint = Fingerprint::default();
-        let mut each = |subject: Subject<'_>| {
-            fingerprint.add(subject, self.report.template.heading);
-            visit(subject);
+    pub(super) fn write_headings(&self, with_values: bool, out: &mut Out<'_>) {
+        self.each_fixed_column(out, &|column, out| self.report.write_word(column.word(), out));
+        if !with_values {
+            return;
+        }
+        let mut is_first = self.report.template.columns.is_empty();
+        let mut write = |subject: Subject<'_>| {
+            separate(&mut is_first, out);
+            write_heading(subject, self.report, out);
         };
-        let end = self.walk(&mut |record| each(Subject::Record(record)));
+        let end = self.walk(&mut |record| write(Subject::Record(record)));
         if end.manufacturer_data.is_some() {
-            each(Subject::ManufacturerData(if end.more_records_follow {
+            write(Subject::ManufacturerData(if end.more_records_follow {
                 MORE_RECORDS
             } else {
                 MANUFACTURER_DATA
             }));
         }
-        fingerprint
     }
 
-    pub(super) fn fingerprint(&self) -> Fingerprint {
-        self.each_subject(&mut |_| {})
-    }
-
-    pub(super) fn write_headings(&self, with_values: bool, out: &mut Out<'_>) -> Fingerprint {
-        self.each_fixed_column(out, &|column, out| self.report.write_word(column.word(), out));
-        if !with_values {
-            return Fingerprint::default();
-        }
-        let mut is_first = self.report.template.columns.is_empty();
-        self.each_subject(&mut |subject| {
-            separate(&mut is_first, out);
-            write_heading(subject, self.report, out);
-        })
-    }
-
-    /// Says whether the meter has another telegram for this readout.
-    pub(super) fn write_values(&self, summary: &mut Summary, out: &mut Out<'_>) -> bool {
+    /// Also notes the telegram's shape if there is a `new_shape`, and says whether the readout goes on.
+    pub(super) fn write_values(
+        &self,
+        mut new_shape: Option<&mut Shape>,
+        summary: &mut Summary,
+        out: &mut Out<'_>,
+    ) -> bool {
+        let telegram = &self.entry.telegram;
         let mut is_first = self.report.template.columns.is_empty();
         let end = self.walk(&mut |record| {
             separate(&mut is_first, out);
             if self.is_contained {
-                self.write_radio_telegram(out);
-            } else {
-                write_value(record, out);
-                summary.values = summary.values.saturating_add(1);
+                return self.write_radio_telegram(out);
+            }
+            write_value(record, out);
+            summary.values = summary.values.wrapping_add(1);
+            if let Some(shape) = &mut new_shape {
+                shape.add_record(record);
             }
         });
         if let Some(data) = end.manufacturer_data {
             separate(&mut is_first, out);
             out.hex_bytes(data, LOWER_HEX);
         }
-        let is_closed = matches!(self.entry.telegram.content(), Content::Encrypted | Content::CompactFrame);
-        summary.incomplete = summary.incomplete.saturating_add((end.is_cut || is_closed).into());
+        if let Some(shape) = new_shape {
+            shape.close(telegram, &end);
+        }
+        let is_closed = matches!(telegram.content(), Content::Encrypted | Content::CompactFrame);
+        summary.incomplete = summary.incomplete.wrapping_add((end.is_cut || is_closed).into());
         end.more_records_follow
     }
 
@@ -179,7 +177,7 @@ impl<'r> Row<'r> {
             Column::ValueDataCount => out.padded(place.into(), 2),
             Column::Manufacturer => out.put(&header.identity()?.manufacturer().to_ascii()),
             Column::Version => return Some(header.identity()?.version().into()),
-            Column::DeviceType => self.report.write_word(device_type_word(header.device_type()?), out),
+            Column::DeviceType => self.report.write_any_word(device_type_word(header.device_type()?), out),
             Column::AccessNumber => return header.access_number().map(u16::from).or(absent),
             Column::Status => return header.status().map(|status| status.code().into()).or(absent),
             Column::Signature => return absent.or(header.configuration()),

@@ -6,12 +6,12 @@ use super::{
     HeaderLine, Kind, LogLevel, Report,
     cell::write_text,
     column::{KEY_HEADER, LOG_HEADER},
-    heading::Fingerprint,
     row::Row,
 };
 use crate::{
     Entry, Error, ErrorKind, Sink, Summary,
     out::{Out, write_to},
+    shape::{Digest, Shape},
 };
 
 const LINE_END: &[u8] = b"\r\n";
@@ -32,22 +32,28 @@ struct State<'a> {
     calls: usize,
     has_rows: bool,
     last: Option<LastRow>,
+    /// Of the last header line, and of the last telegram.
+    headings: Digest,
+    shape: Shape,
     summary: Summary,
 }
 
 #[derive(Clone, Copy, Debug)]
 struct LastRow {
     meter: u64,
-    headings: Fingerprint,
+
     created: NaiveDateTime,
     /// The place of the next telegram, if the readout goes on.
     next_place: u16,
 }
 
 impl<'a, S: Sink> Writer<'a, S> {
-    pub(super) const fn new(report: Report<'a>, sink: S) -> Self {
-        let summary = Summary { values: 0, incomplete: 0 };
-        Self { sink, state: State { report, calls: 0, has_rows: false, last: None, summary } }
+    pub(super) fn new(report: Report<'a>, sink: S) -> Self {
+        let (headings, shape, summary) = Default::default();
+        Self {
+            sink,
+            state: State { report, calls: 0, has_rows: false, last: None, headings, shape, summary },
+        }
     }
 
     /// Writes a telegram's row of a raw or decoded report, after a header line if it needs one.
@@ -104,20 +110,27 @@ impl State<'_> {
         let row = Row::new(&self.report, entry)?;
         let (meter, created) = (entry.meter_key(), entry.facts.created);
         let last = self.last.filter(|last| last.meter == meter);
-        let mut headings = last.map(|last| last.headings).unwrap_or_default();
-        let needs_header =
-            if is_decoded { last.is_none() || row.fingerprint() != headings } else { !self.has_rows };
-        if needs_header && self.start_header_line(out) {
-            headings = row.write_headings(is_decoded, out);
-            out.put(LINE_END);
+        let has_same_shape = is_decoded && last.is_some() && self.shape.fits(&entry.telegram);
+        if !has_same_shape && (is_decoded || !self.has_rows) {
+            let write = &|out: &mut Out<'_>| row.write_headings(is_decoded, out);
+            let still_holds = last.is_some() && out.digest(false, write) == self.headings;
+            if !still_holds && self.start_header_line(out) {
+                self.headings = out.digest(true, write);
+                out.put(LINE_END);
+            }
+            self.shape = Shape::default();
         }
 
         let continued = last.filter(|last| last.created == created && !row.is_wireless());
         let place = entry.facts.place_in_readout.or(continued.map(|last| last.next_place)).unwrap_or(0);
         row.write_fixed_cells(place, out);
-        let goes_on = if is_decoded { row.write_values(&mut self.summary, out) } else { row.goes_on() };
+        let goes_on = if is_decoded {
+            row.write_values((!has_same_shape).then_some(&mut self.shape), &mut self.summary, out)
+        } else {
+            row.goes_on()
+        };
         let next_place = if goes_on { place.saturating_add(1) } else { 0 };
-        self.last = Some(LastRow { meter, headings, created, next_place });
+        self.last = Some(LastRow { meter, created, next_place });
         Ok(())
     }
 

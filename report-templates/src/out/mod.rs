@@ -11,7 +11,7 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use mbus_app::{Decimal, TimePoint};
 pub(crate) use text::{Escape, needs_quotes, starts_formula};
 
-use crate::{DecimalSeparator, Encoding, Error, ErrorKind, Sink, sink::append};
+use crate::{DecimalSeparator, Encoding, Error, ErrorKind, Sink, shape::Digest, sink::append};
 
 /// Small where stacks are small.
 const BUFFER_LEN: usize = 4 * size_of::<usize>() * size_of::<usize>();
@@ -45,7 +45,7 @@ pub(crate) fn write_to<S: Sink, T>(
 ) -> Result<T, Error<S::Error>> {
     let mut failure = None;
     let sink = &mut |bytes: &[u8]| sink.write(bytes).map_err(|error| failure = Some(error)).is_ok();
-    let mut out = Out { buffer: [0; BUFFER_LEN], len: 0, sink, has_failed: false, style, index: 0 };
+    let mut out = Out::new(sink, style);
     let result = write(&mut out);
     out.spill(&[]);
     let index = out.index;
@@ -55,7 +55,26 @@ pub(crate) fn write_to<S: Sink, T>(
     }
 }
 
-impl Out<'_> {
+impl<'s> Out<'s> {
+    fn new(sink: &'s mut dyn FnMut(&[u8]) -> bool, style: Style) -> Self {
+        Self { buffer: [0; BUFFER_LEN], len: 0, sink, has_failed: false, style, index: 0 }
+    }
+
+    /// The digest of what `write` writes, which goes no further unless `is_sent`.
+    pub(crate) fn digest(&mut self, is_sent: bool, write: &dyn Fn(&mut Out<'_>)) -> Digest {
+        let (mut digest, style) = (Digest::default(), self.style);
+        let sink = &mut |bytes: &[u8]| {
+            digest.add(bytes);
+            if is_sent {
+                self.put(bytes);
+            }
+            true
+        };
+        let mut inner = Out::new(sink, style);
+        write(&mut inner);
+        inner.spill(&[]);
+        digest
+    }
     /// Ends a long report early when its sink has failed.
     pub(crate) fn check(&self) -> Result<(), ErrorKind> {
         if self.has_failed { Err(ErrorKind::Sink) } else { Ok(()) }
@@ -107,7 +126,7 @@ impl Out<'_> {
 
     #[inline]
     pub(crate) fn number(&mut self, number: u64) {
-        if number < 10 { self.byte(b'0' + number as u8) } else { self.padded(number, 0) }
+        if number < 10 { self.byte(b'0' + number as u8) } else { self.padded(number, 1) }
     }
 
     pub(crate) fn signed(&mut self, number: i64) {
@@ -117,20 +136,24 @@ impl Out<'_> {
         self.number(number.unsigned_abs());
     }
 
-    /// A number with at least `width` digits, which is at most 20.
+    /// A number with at least `width` digits, from 1 to 8.
     #[inline(never)]
-    pub(crate) fn padded(&mut self, mut number: u64, width: usize) {
-        let mut pairs = [[b'0'; 2]; 10];
-        let mut len = 0;
-        for slot in pairs.iter_mut().rev() {
-            *slot = pair((number % 100) as u8);
-            if number < 100 {
-                len += 1 + usize::from(number >= 10);
-                break;
-            }
-            (number, len) = (number / 100, len + 2);
+    pub(crate) fn padded(&mut self, number: u64, mut width: u32) {
+        const EIGHT_DIGITS: u64 = 100_000_000;
+        if number >= EIGHT_DIGITS {
+            self.padded(number / EIGHT_DIGITS, 1);
+            width = 8;
         }
-        self.put(pairs.as_flattened().get(20usize.saturating_sub(len.max(width))..).unwrap_or_default());
+        let digits = digits_of((number % EIGHT_DIGITS) as u32);
+        let zeros = (digits.trailing_zeros() / 8).min(8 - width);
+        // All eight bytes are copied, which is quicker than a copy of any length.
+        if BUFFER_LEN.saturating_sub(self.len) < 8 {
+            self.spill(&[]);
+        }
+        if let Some(room) = self.buffer.get_mut(self.len..).and_then(<[u8]>::first_chunk_mut) {
+            *room = ((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes();
+            self.len += 8 - zeros as usize;
+        }
     }
 
     /// As many decimals as the number's resolution asks for.
@@ -149,9 +172,14 @@ impl Out<'_> {
     /// `2026-02-19 08:29:00`
     pub(crate) fn date_time(&mut self, time: NaiveDateTime) {
         self.year(time.date());
-        let ([a, b], [c, d]) = (pair(time.month() as u8), pair(time.day() as u8));
-        self.put(&[b'-', a, b, b'-', c, d, b' ']);
+        self.two_digits(b'-', time.month());
+        self.two_digits(b'-', time.day());
+        self.byte(b' ');
         self.time_of_day(time.time());
+    }
+
+    fn two_digits(&mut self, lead: u8, number: u32) {
+        self.put(&[lead, b'0' + (number / 10) as u8, b'0' + (number % 10) as u8]);
     }
 
     pub(crate) fn year(&mut self, date: NaiveDate) {
@@ -162,9 +190,9 @@ impl Out<'_> {
     }
 
     pub(crate) fn time_of_day(&mut self, time: NaiveTime) {
-        let ([a, b], [c, d]) = (pair(time.hour() as u8), pair(time.minute() as u8));
-        let [e, f] = pair(time.second() as u8);
-        self.put(&[a, b, b':', c, d, b':', e, f]);
+        self.padded(time.hour().into(), 2);
+        self.two_digits(b':', time.minute());
+        self.two_digits(b':', time.second());
     }
 
     /// A meter's time: `write_date` writes one that has a date.
@@ -181,7 +209,13 @@ impl Out<'_> {
     }
 }
 
+/// The eight digits of a number, one in each byte and the highest in the lowest. Each step halves
+/// all groups of digits at once, and divides by multiplying.
 #[inline]
-const fn pair(number: u8) -> [u8; 2] {
-    [b'0' + number / 10, b'0' + number % 10]
+const fn digits_of(number: u32) -> u64 {
+    let fours = (number / 10_000) as u64 | ((number % 10_000) as u64) << 32;
+    let hundreds = (fours * 10_486) >> 20 & 0x7F_0000_007F;
+    let twos = hundreds | (fours - 100 * hundreds) << 16;
+    let tens = (twos * 103) >> 10 & 0x000F_000F_000F_000F;
+    tens | (twos - 10 * tens) << 8
 }

@@ -1,15 +1,16 @@
 //! CSV-0 to CSV-9: a row for each readout.
 
 use chrono::{DateTime, NaiveDateTime};
-use mbus_app::Record;
+use mbus_app::{Record, Value};
 
 use super::{
     MeterColumn, Report, ValueColumn,
-    index::{Cell, Index},
+    cell::Cell,
+    index::Index,
     report::write_obis,
     table::Place,
     template::{CsvLayout, Layout},
-    value::{Words, value_of, write_value},
+    value::{Words, scaled, value_of, write_value},
 };
 use crate::{Entry, ErrorKind, out::Out};
 
@@ -27,9 +28,9 @@ pub(super) fn write(report: &Report<'_>, index: &mut Index<'_>, out: &mut Out<'_
     while let Some(entry) = &(index.entries)(place) {
         let meter = index.meter_of(entry)?;
         // Any other entry went into the row of an earlier one.
-        if index.next_readout(meter) == Some(place) {
+        if index.unread(meter) == Some(place) {
             let mark = index.table.mark();
-            index.read_readout(meter, true)?;
+            index.read_readout(meter)?;
             if core::mem::replace(&mut has_lines, true) {
                 line.out.byte(b'\n');
             }
@@ -46,10 +47,7 @@ pub(super) fn write(report: &Report<'_>, index: &mut Index<'_>, out: &mut Out<'_
 fn longest_value_list(index: &mut Index<'_>) -> Result<u32, ErrorKind> {
     let (mut meter, mut longest) = (index.group_by_meter()?, 0);
     while meter != 0 {
-        while index.next_readout(meter).is_some() {
-            index.read_readout(meter, false)?;
-        }
-        index.rewind(meter);
+        index.list_values(meter)?;
         let (mut value, mut count) = (index.first_value(meter), 0);
         while value != 0 {
             (value, count) = (index.next(value), count + 1);
@@ -171,7 +169,7 @@ impl Line<'_, '_> {
     }
 
     fn write_cell(&mut self, cell: &Cell, entry: &Entry<'_>, number: u32) {
-        cell.with_record(&entry.telegram, |record| self.write_group(cell, entry, record, number));
+        cell.with_record(&entry.telegram, &mut |record| self.write_group(cell, entry, record, number));
     }
 
     fn write_group(&mut self, cell: &Cell, entry: &Entry<'_>, record: &Record<'_>, number: u32) {
@@ -181,7 +179,11 @@ impl Line<'_, '_> {
             match column {
                 ValueColumn::Index => self.out.number(number.into()),
                 ValueColumn::Value => {
-                    if let Some(value) = &value_of(record, self.layout.is_scaled.then_some(words.exponent)) {
+                    let mut value = cell.number.map(Value::Number).or_else(|| value_of(record));
+                    if self.layout.is_scaled {
+                        value = value.and_then(|value| scaled(value, words.exponent));
+                    }
+                    if let Some(value) = &value {
                         self.quoted(|out| write_value(value, out));
                     }
                 }

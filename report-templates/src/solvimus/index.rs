@@ -2,73 +2,20 @@
 
 use core::ops::ControlFlow::{Break, Continue};
 
-use mbus_app::{
-    __private::{self, Payload},
-    Function, Quantity, Record, Telegram, Value,
+use chrono::NaiveDateTime;
+use mbus_app::{Function, Quantity, Record, Value};
+
+use super::{
+    cell::Cell,
+    nodes::{meter, telegram, times, top, value},
+    table::{NEXT, Place, Table, halves},
+    value::value_of,
 };
-
-use super::table::{NEXT, OWN, Place, Table};
-use crate::{Entry, ErrorKind, Summary, records::walk};
-
-/// The words at the start of the table. The first is unused, because 0 is no node.
-mod top {
-    pub(super) const METER_TREE: u32 = 1;
-    pub(super) const METER_LIST: u32 = 2;
-    /// The dates of the readout in hand, by storage number.
-    pub(super) const DATE_TREE: u32 = 4;
-    pub(super) const LEN: u32 = 5;
-}
-
-mod meter {
-    use super::OWN;
-    pub(super) const NUMBER: u32 = OWN;
-    /// The telegrams, and the first of them that has not been read.
-    pub(super) const TELEGRAM_LIST: u32 = OWN + 1;
-    pub(super) const UNREAD: u32 = OWN + 3;
-    pub(super) const VALUE_TREE: u32 = OWN + 4;
-    pub(super) const VALUE_LIST: u32 = OWN + 5;
-    pub(super) const LEN: u32 = OWN + 7;
-}
-
-mod telegram {
-    pub(super) const ENTRY: u32 = 1;
-    pub(super) const LEN: u32 = 2;
-}
-
-mod value {
-    use super::OWN;
-    /// The values whose codes go on after this one's, and its repeats.
-    pub(super) const TREE: u32 = OWN;
-    /// The last readout that had the value, and how often that repeated it.
-    pub(super) const READOUT: u32 = OWN + 1;
-    pub(super) const REPEATS: u32 = OWN + 2;
-    pub(super) const CELL_LIST: u32 = OWN + 3;
-    pub(super) const LEN: u32 = OWN + 5;
-}
-
-mod cell {
-    pub(super) const ENTRY: u32 = 1;
-    pub(super) const POSITION: u32 = 2;
-    pub(super) const DATE: u32 = 3;
-    pub(super) const LEN: u32 = 4;
-}
-
-mod date {
-    use super::{NEXT, OWN};
-    /// A date is in no list.
-    pub(super) const IS_KNOWN: u32 = NEXT;
-    pub(super) const UNIX_TIME: u32 = OWN;
-    pub(super) const LEN: u32 = OWN + 2;
-}
-
-/// One value of one readout.
-#[derive(Clone, Copy)]
-pub(super) struct Cell {
-    pub(super) next: Place,
-    pub(super) entry: usize,
-    position: usize,
-    pub(super) meter_time: Option<i64>,
-}
+use crate::{
+    Entry, ErrorKind, Summary,
+    records::{End, walk},
+    shape::Shape,
+};
 
 pub(super) struct Index<'i> {
     pub(super) entries: &'i dyn Fn(usize) -> Option<Entry<'i>>,
@@ -79,6 +26,25 @@ pub(super) struct Index<'i> {
     readouts: u32,
 }
 
+/// A readout that is being read.
+struct Readout {
+    meter: Place,
+    created: NaiveDateTime,
+    values: u32,
+    goes_on: bool,
+    /// The value after the last one found, which is most likely the next.
+    expected: Place,
+    /// Those that were used last.
+    times: Place,
+}
+
+impl Readout {
+    fn is_continued_by(&self, entry: &Entry<'_>) -> bool {
+        entry.facts.created == self.created
+            && entry.facts.place_in_readout.map_or(self.goes_on, |place| place > 0)
+    }
+}
+
 impl<'i> Index<'i> {
     pub(super) fn new(entries: &'i dyn Fn(usize) -> Option<Entry<'i>>, table: Table<'i>) -> Self {
         Self { entries, table, summary: Summary::default(), place: 0, readouts: 0 }
@@ -86,7 +52,8 @@ impl<'i> Index<'i> {
 
     /// Lists the meters in the order in which they appear, and gives the first.
     pub(super) fn group_by_meter(&mut self) -> Result<Place, ErrorKind> {
-        self.table.allocate(top::LEN)?;
+        let start = self.table.allocate(top::LEN)?;
+        self.table.set_all(start, [0; top::LEN as usize]);
         let mut meters = 0;
         while let Some(entry) = &(self.entries)(self.place) {
             let (meter, telegram) = (self.meter_of(entry)?, self.table.allocate(telegram::LEN)?);
@@ -96,8 +63,8 @@ impl<'i> Index<'i> {
                 self.table.append(top::METER_LIST, meter);
                 meters += 1;
             }
-            // The table is full long before the number of entries passes 32 bits.
-            self.table.set(telegram + telegram::ENTRY, self.place as u32);
+            // The table is full before the number of entries passes 32 bits.
+            self.table.set_all(telegram, [0, self.place as u32]);
             self.table.append(meter + meter::TELEGRAM_LIST, telegram);
             self.place += 1;
         }
@@ -121,103 +88,140 @@ impl<'i> Index<'i> {
         self.table.get(meter + meter::VALUE_LIST)
     }
 
-    /// The entry that starts the meter's next readout.
-    pub(super) fn next_readout(&mut self, meter: Place) -> Option<usize> {
+    /// The meter's first entry that has not been read.
+    pub(super) fn unread(&mut self, meter: Place) -> Option<usize> {
         let unread = self.table.get(meter + meter::UNREAD);
         (unread != 0).then(|| self.table.get(unread + telegram::ENTRY) as usize)
     }
 
-    /// Makes the meter's first readout the next one again.
-    pub(super) fn rewind(&mut self, meter: Place) {
+    /// Takes the meter's next entry, unless it is no part of `readout`.
+    fn take_entry(&mut self, meter: Place, readout: Option<&Readout>) -> Option<Entry<'i>> {
+        let place = self.unread(meter)?;
+        let entry = (self.entries)(place);
+        if readout.zip(entry.as_ref()).is_some_and(|(readout, entry)| !readout.is_continued_by(entry)) {
+            return None;
+        }
+        let unread = self.table.get(meter + meter::UNREAD);
+        let next = self.next(unread);
+        self.table.set(meter + meter::UNREAD, next);
+        self.place = place;
+        entry
+    }
+
+    fn start_readout(&mut self, meter: Place, created: NaiveDateTime) -> Readout {
+        self.readouts = self.readouts.saturating_add(1);
+        self.table.set(top::TIMES_TREE, 0);
+        Readout { meter, created, values: 0, goes_on: false, expected: self.first_value(meter), times: 0 }
+    }
+
+    /// Gives a cell to each value of the meter's next readout, and lists the values that are new.
+    pub(super) fn read_readout(&mut self, meter: Place) -> Result<(), ErrorKind> {
+        let mut current = None;
+        while let Some(entry) = &self.take_entry(meter, current.as_ref()) {
+            let readout = current.get_or_insert_with(|| self.start_readout(meter, entry.facts.created));
+            let end = self.read_telegram(readout, entry, &mut Self::add_cell)?;
+            self.summary.incomplete += usize::from(end.is_cut);
+        }
+        Ok(())
+    }
+
+    /// Lists the values of all the meter's readouts, and leaves these unread.
+    pub(super) fn list_values(&mut self, meter: Place) -> Result<(), ErrorKind> {
+        // The last telegram that started a readout, and its limit.
+        let (mut known, mut known_limit) = (Shape::default(), 0);
+        while let Some(first) = &self.take_entry(meter, None) {
+            let mut readout = self.start_readout(meter, first.facts.created);
+            let has_known_values = known_limit == first.facts.max_values && known.fits(&first.telegram);
+            let next = self.unread(meter).and_then(self.entries);
+            if has_known_values && next.is_none_or(|next| next.facts.created != readout.created) {
+                continue;
+            }
+            (known, known_limit) = (Shape::default(), first.facts.max_values);
+            let end = self.read_telegram(&mut readout, first, &mut |_, _, record, _| {
+                known.add_record(record);
+                Ok(())
+            })?;
+            known.close(&first.telegram, &end);
+            while let Some(entry) = &self.take_entry(meter, Some(&readout)) {
+                self.read_telegram(&mut readout, entry, &mut |_, _, _, _| Ok(()))?;
+            }
+        }
         let first = self.table.get(meter + meter::TELEGRAM_LIST);
         self.table.set(meter + meter::UNREAD, first);
-    }
-
-    /// Adds the values of the meter's next readout to its list, and if asked a cell to each.
-    pub(super) fn read_readout(&mut self, meter: Place, with_cells: bool) -> Result<(), ErrorKind> {
-        self.readouts = self.readouts.saturating_add(1);
-        self.table.set(top::DATE_TREE, 0);
-        let (mut last, mut count) = (None, 0u32);
-        while let Some(place) = self.next_readout(meter) {
-            let entry = (self.entries)(place);
-            if let (Some(entry), Some((created, goes_on))) = (&entry, last)
-                && !(entry.facts.created == created
-                    && entry.facts.place_in_readout.map_or(goes_on, |n| n > 0))
-            {
-                break;
-            }
-            let unread = self.table.get(meter + meter::UNREAD);
-            let next = self.next(unread);
-            self.table.set(meter + meter::UNREAD, next);
-            let Some(entry) = &entry else { break };
-            self.place = place;
-            let limit = entry.facts.max_values.wrapping_sub(1);
-            let mut result = Ok(());
-            let end = walk(entry.telegram.records(), &mut |record| {
-                if matches!(record.quantity(), Quantity::Date | Quantity::DateTime) {
-                    result = if with_cells { self.add_date(record) } else { Ok(()) };
-                } else if count <= limit {
-                    count = count.saturating_add(1);
-                    result = self.add_value(meter, record, with_cells);
-                }
-                if result.is_ok() { Continue(()) } else { Break(()) }
-            });
-            result?;
-            self.summary.incomplete += usize::from(with_cells && end.is_cut);
-            last = Some((entry.facts.created, end.more_records_follow));
-        }
         Ok(())
     }
 
-    fn date_of(&mut self, record: &Record<'_>) -> Result<Place, ErrorKind> {
-        self.table.find_or_add(top::DATE_TREE, record.storage(), date::LEN)
+    /// Visits each record with its value, which dates and those beyond the limit lack.
+    #[inline]
+    fn read_telegram<'e>(
+        &mut self,
+        readout: &mut Readout,
+        entry: &Entry<'e>,
+        visit: &mut impl FnMut(&mut Self, &mut Readout, &Record<'_>, Option<Place>) -> Result<(), ErrorKind>,
+    ) -> Result<End<'e>, ErrorKind> {
+        let (last_kept, mut result) = (entry.facts.max_values.wrapping_sub(1), Ok(()));
+        let end = walk(entry.telegram.records(), &mut |record| {
+            let is_value = !is_date(record) && readout.values <= last_kept;
+            let value = is_value.then(|| self.value_in(readout, record)).transpose();
+            result = value.and_then(|value| visit(self, readout, record, value));
+            if result.is_ok() { Continue(()) } else { Break(()) }
+        });
+        readout.goes_on = end.more_records_follow;
+        result.map(|()| end)
     }
 
-    /// The first plain date of a storage number is the meter time of its values.
-    fn add_date(&mut self, record: &Record<'_>) -> Result<(), ErrorKind> {
-        if record.function() == Function::Instantaneous
-            && record.modifiers().next().is_none()
-            && let Value::Time(time) = record.value()
-            && let Some(time) = time.to_date_time()
+    #[inline]
+    fn add_cell(
+        &mut self,
+        readout: &mut Readout,
+        record: &Record<'_>,
+        value: Option<Place>,
+    ) -> Result<(), ErrorKind> {
+        let meter_time = if is_date(record) { meter_time(record) } else { None };
+        if value.is_none() && meter_time.is_none() {
+            return Ok(());
+        }
+        let storage = record.storage();
+        if !self.table.has_key(readout.times, storage) {
+            readout.times = self.table.find_or_add(top::TIMES_TREE, storage, times::LEN)?;
+            self.table.set_all(readout.times + times::CREATED, unix_time(readout.created));
+        }
+        if let Some(value) = value {
+            let cell = Cell::store(&mut self.table, self.place as u32, record, readout.times)?;
+            self.table.append(value + value::CELL_LIST, cell);
+            self.summary.values = self.summary.values.wrapping_add(1);
+        } else if let Some(time) = meter_time
+            && self.table.get(readout.times + times::HAS_METER_TIME) == 0
         {
-            let (node, seconds) = (self.date_of(record)?, time.and_utc().timestamp());
-            if self.table.get(node + date::IS_KNOWN) == 0 {
-                self.table.set(node + date::IS_KNOWN, 1);
-                self.table.set(node + date::UNIX_TIME, seconds as u32);
-                self.table.set(node + date::UNIX_TIME + 1, (seconds >> 32) as u32);
-            }
+            self.table.set(readout.times + times::HAS_METER_TIME, 1);
+            self.table.set_all(readout.times + times::METER_TIME, unix_time(time));
         }
         Ok(())
     }
 
-    fn add_value(&mut self, meter: Place, record: &Record<'_>, with_cell: bool) -> Result<(), ErrorKind> {
-        let mut node = self.value_of(meter, record)?;
-        let [mut readout, repeats] = self.table.get_all(node + value::READOUT);
-        let repeats = if readout == self.readouts { repeats + 1 } else { 0 };
+    /// The record's place in its meter's list. Of several with the same codes, each has its own.
+    #[inline]
+    fn value_in(&mut self, readout: &mut Readout, record: &Record<'_>) -> Result<Place, ErrorKind> {
+        let mut node = self.node_of_codes(readout, record)?;
+        let [mut last_readout, repeats] = self.table.get_all(node + value::READOUT);
+        let repeats = if last_readout == self.readouts { repeats + 1 } else { 0 };
         self.table.set(node + value::REPEATS, repeats);
         if repeats > 0 {
-            // No key of codes has its top bit set.
-            node = self.table.find_or_add(node + value::TREE, 1 << 63 | u64::from(repeats), value::LEN)?;
-            readout = self.table.get(node + value::READOUT);
+            node = self.table.find_or_add(node + value::TREE, REPEAT_KEY | u64::from(repeats), value::LEN)?;
+            last_readout = self.table.get(node + value::READOUT);
         }
-        if readout == 0 {
-            self.table.append(meter + meter::VALUE_LIST, node);
+        if last_readout == 0 {
+            self.table.append(readout.meter + meter::VALUE_LIST, node);
         }
         self.table.set(node + value::READOUT, self.readouts);
-        if with_cell {
-            let (date, cell) = (self.date_of(record)?, self.table.allocate(cell::LEN)?);
-            self.table.set(cell + cell::ENTRY, self.place as u32);
-            self.table.set(cell + cell::POSITION, record.position() as u32);
-            self.table.set(cell + cell::DATE, date);
-            self.table.append(node + value::CELL_LIST, cell);
-            self.summary.values = self.summary.values.saturating_add(1);
-        }
-        Ok(())
+        (readout.values, readout.expected) = (readout.values.saturating_add(1), self.next(node));
+        Ok(node)
     }
 
-    /// The node for the record's DIF, VIF and plain text. Each key holds a 1 and up to seven of
-    /// their bytes, so two records meet only if these are the same.
-    fn value_of(&mut self, meter: Place, record: &Record<'_>) -> Result<Place, ErrorKind> {
+    /// The node for the record's DIF, VIF and plain text. The keys on the way to it hold all these
+    /// bytes behind a mark, so two records meet only if they are the same.
+    #[inline]
+    fn node_of_codes(&mut self, readout: &Readout, record: &Record<'_>) -> Result<Place, ErrorKind> {
         let counter;
         let codes = match record.dif().first() {
             Some(dif) => {
@@ -225,19 +229,19 @@ impl<'i> Index<'i> {
                 record.as_bytes().get(..record.as_bytes().len().wrapping_sub(data_len)).unwrap_or_default()
             }
             None => {
-                // No DIF is 0F, and the units of one quantity in the fixed data structure start differently.
-                let unit = record.unit().parts().next().and_then(|symbol| symbol.bytes().next()).unwrap_or(0);
-                counter =
-                    [0x0F, record.quantity() as u8, unit, record.exponent() as u8, record.storage() as u8];
+                counter = codes_of_counter(record);
                 &counter
             }
         };
-        let (mut root, mut key) = (meter + meter::VALUE_TREE, 1u64);
+        let (mut root, mut key) = (readout.meter + meter::VALUE_TREE, FIRST_MARK);
         for byte in codes {
             if key >> 56 != 0 {
-                (root, key) = (self.table.find_or_add(root, key, value::LEN)? + value::TREE, 1);
+                (root, key) = (self.table.find_or_add(root, key, value::LEN)? + value::TREE, FURTHER_MARK);
             }
             key = key << 8 | u64::from(*byte);
+        }
+        if codes.len() < size_of::<u64>() && self.table.has_key(readout.expected, key) {
+            return Ok(readout.expected);
         }
         self.table.find_or_add(root, key, value::LEN)
     }
@@ -246,40 +250,39 @@ impl<'i> Index<'i> {
     pub(super) fn take_cells(&mut self, value: Place) -> Option<Cell> {
         let first = self.table.get(value + value::CELL_LIST);
         self.table.set(value + value::CELL_LIST, 0);
-        self.cell(first)
-    }
-
-    #[inline]
-    pub(super) fn cell(&mut self, node: Place) -> Option<Cell> {
-        let [next, entry, position, date] = (node != 0).then(|| self.table.get_all(node))?;
-        let meter_time = (self.table.get(date + date::IS_KNOWN) != 0).then(|| {
-            let [low, high] = self.table.get_all(date + date::UNIX_TIME);
-            i64::from(high) << 32 | i64::from(low)
-        });
-        Some(Cell { next, entry: entry as usize, position: position as usize, meter_time })
+        Cell::load(&mut self.table, first)
     }
 }
 
-impl Cell {
-    /// Visits the cell's record in the telegram of its entry, without reading those before it.
-    pub(super) fn with_record(&self, telegram: &Telegram<'_>, mut visit: impl FnMut(&Record<'_>)) {
-        let is_fixed_data = telegram.id().is_some() && telegram.identity().is_none();
-        let start = if is_fixed_data { 0 } else { self.position };
-        let tail = Payload {
-            content: telegram.content(),
-            bytes: telegram.payload().get(start..).unwrap_or_default(),
-            start: None,
-            security: telegram.security(),
-            unprotected_len: telegram.unprotected_len(),
-            withheld_len: 0,
-            message_counter: None,
-        };
-        walk(__private::telegram(*telegram.link(), *telegram.header(), tail).records(), &mut |record| {
-            if start + record.position() < self.position {
-                return Continue(());
-            }
-            visit(record);
-            Break(())
-        });
+/// These keep the keys of a value's first seven bytes, of further ones and of a repeat apart.
+const FIRST_MARK: u64 = 1;
+const FURTHER_MARK: u64 = 2;
+const REPEAT_KEY: u64 = 1 << 63;
+
+/// What stands for the codes in the fixed data structure. No record starts with `0F`, and the
+/// units of one quantity differ in their first letter there.
+#[cold]
+fn codes_of_counter(record: &Record<'_>) -> [u8; 5] {
+    let unit = record.unit().parts().next().and_then(|symbol| symbol.bytes().next()).unwrap_or(0);
+    [0x0F, record.quantity() as u8, unit, record.exponent() as u8, record.storage() as u8]
+}
+
+fn is_date(record: &Record<'_>) -> bool {
+    matches!(record.quantity(), Quantity::Date | Quantity::DateTime)
+}
+
+/// Only a plain date is the meter time of the values with its storage number, and of several the first.
+fn meter_time(date: &Record<'_>) -> Option<NaiveDateTime> {
+    match value_of(date) {
+        Some(Value::Time(time))
+            if date.function() == Function::Instantaneous && date.modifiers().next().is_none() =>
+        {
+            time.to_date_time()
+        }
+        _ => None,
     }
+}
+
+fn unix_time(time: NaiveDateTime) -> [u32; 2] {
+    halves(time.and_utc().timestamp() as u64)
 }

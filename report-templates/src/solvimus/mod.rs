@@ -23,9 +23,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cell;
 pub(crate) mod column;
 mod csv;
 mod index;
+mod nodes;
 mod raw;
 mod report;
 mod syntax;

@@ -122,11 +122,12 @@ impl<'a> Report<'a> {
     /// The entries are grouped in `table`, whose content does not matter. CSV-10 needs none. The
     /// others need 2 words for each telegram and 12 for each meter, and then
     ///
-    /// - CSV: about 10 for each value of each meter, and up to 11 for each value of one readout;
-    /// - XML and JSON, for the largest meter alone: about 10 for each value, and up to 11 for each
+    /// - CSV: about 10 for each value of each meter, and 7 to 16 for each value of one readout;
+    /// - XML and JSON, for the largest meter alone: about 10 for each value, and 7 to 16 for each
     ///   value of each of its readouts.
     ///
-    /// 256 words do for a meter with one readout of ten values.
+    /// It is 16 where every value has a storage number of its own. 256 words do for a meter with one
+    /// readout of ten values and five storage numbers.
     pub fn write_with_table<S: Sink>(
         &self,
         entries: &(impl Entries + ?Sized),

@@ -55,7 +55,14 @@ impl<'t> Table<'t> {
         self.words().get(place as usize..).and_then(<[u32]>::first_chunk).copied().unwrap_or([0; N])
     }
 
-    /// Takes `len` words, which are zero.
+    #[inline]
+    pub(super) fn set_all<const N: usize>(&mut self, place: Place, words: [u32; N]) {
+        if let Some(slots) = self.words().get_mut(place as usize..).and_then(<[u32]>::first_chunk_mut) {
+            *slots = words;
+        }
+    }
+
+    /// Takes `len` words, which hold anything.
     #[inline]
     pub(super) fn allocate(&mut self, len: u32) -> Result<Place, ErrorKind> {
         let (start, end) = (self.used, self.used.checked_add(len).ok_or(ErrorKind::TableFull)?);
@@ -65,7 +72,9 @@ impl<'t> Table<'t> {
         {
             words.resize((end as usize).saturating_add(1024), 0);
         }
-        self.words().get_mut(start as usize..end as usize).ok_or(ErrorKind::TableFull)?.fill(0);
+        if self.words().len() < end as usize {
+            return Err(ErrorKind::TableFull);
+        }
         self.used = end;
         Ok(start)
     }
@@ -87,13 +96,18 @@ impl<'t> Table<'t> {
         self.set(list + 1, node);
     }
 
-    /// The node for `key` in the tree whose top is the word at `root`. A new one has `len` words.
+    #[inline]
+    pub(super) fn has_key(&mut self, node: Place, key: u64) -> bool {
+        node != 0 && self.get_all(node + KEY) == halves(key)
+    }
+
+    /// The node for `key` in the tree whose top is the word at `root`. A new one has `len` words of zero.
     ///
     /// Each bit of the mixed key picks a child, so the tree needs no balancing and is never deeper
     /// than a key is long.
     #[inline(never)]
     pub(super) fn find_or_add(&mut self, root: Place, key: u64, len: u32) -> Result<Place, ErrorKind> {
-        let halves = [key as u32, (key >> 32) as u32];
+        let halves = halves(key);
         let (mut link, mut path) = (root, key.wrapping_mul(0x9E37_79B9_7F4A_7C15));
         let words = self.words();
         while let Some(&node @ 1..) = words.get(link as usize) {
@@ -103,10 +117,19 @@ impl<'t> Table<'t> {
             (link, path) = (node + CHILDREN + (path >> 63) as u32, path << 1);
         }
         let node = self.allocate(len)?;
-        let [low, high] = halves;
-        self.set(node + KEY, low);
-        self.set(node + KEY + 1, high);
+        self.words().get_mut(node as usize..(node + len) as usize).unwrap_or_default().fill(0);
+        self.set_all(node + KEY, halves);
         self.set(link, node);
         Ok(node)
     }
+}
+
+#[inline]
+pub(super) const fn halves(number: u64) -> [u32; 2] {
+    [number as u32, (number >> 32) as u32]
+}
+
+#[inline]
+pub(super) const fn whole([low, high]: [u32; 2]) -> i64 {
+    (high as i64) << 32 | low as i64
 }

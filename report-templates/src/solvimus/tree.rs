@@ -1,10 +1,11 @@
 //! XML and JSON: meters that hold values that hold readouts.
 
-use mbus_app::{Decimal, Record, Text};
+use mbus_app::{Decimal, Obis, Record, Text};
 
 use super::{
     Report,
-    index::{Cell, Index},
+    cell::Cell,
+    index::Index,
     report::write_obis,
     syntax::{Attribute, DataField, MeterField, Syntax, TreeLayout},
     table::Place,
@@ -14,7 +15,7 @@ use super::{
 };
 use crate::{
     DecimalSeparator, Encoding, Entry, ErrorKind,
-    out::{Escape, Out},
+    out::{Escape, Out, UPPER_HEX},
 };
 
 pub(super) fn write(report: &Report<'_>, index: &mut Index<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
@@ -73,21 +74,21 @@ impl Tree<'_, '_> {
     fn write_meter(&mut self, index: &mut Index<'_>, meter: Place) -> Result<(), ErrorKind> {
         let [start, values, end] = self.syntax.meter;
         self.put(start);
-        if let Some(entry) = &index.next_readout(meter).and_then(index.entries) {
+        if let Some(entry) = &index.unread(meter).and_then(index.entries) {
             for attribute in self.layout.meter {
                 self.write_meter_attribute(attribute, entry);
             }
         }
         self.put(values);
-        while index.next_readout(meter).is_some() {
-            index.read_readout(meter, true)?;
+        while index.unread(meter).is_some() {
+            index.read_readout(meter)?;
         }
         let (mut value, mut number) = (index.first_value(meter), 0);
         while value != 0 {
             if let Some(cell) = index.take_cells(value)
                 && let Some(entry) = &(index.entries)(cell.entry)
             {
-                cell.with_record(&entry.telegram, |record| {
+                cell.with_record(&entry.telegram, &mut |record| {
                     self.write_data(index, &cell, entry, record, number)
                 });
             }
@@ -99,47 +100,44 @@ impl Tree<'_, '_> {
         Ok(())
     }
 
+    /// Starts an attribute, which [`end`](Self::end) must follow.
     #[inline]
-    fn attribute<F>(&mut self, attribute: &Attribute<F>, write: impl FnOnce(&mut Out<'_>)) {
+    fn start<F>(&mut self, attribute: &Attribute<F>) {
         self.put(attribute.lead);
-        write(self.out);
+    }
+
+    #[inline]
+    fn end<F>(&mut self, attribute: &Attribute<F>) {
         if attribute.is_quoted {
             self.out.byte(b'"');
         }
     }
 
-    fn number<F>(&mut self, attribute: &Attribute<F>, number: u64) {
-        self.attribute(attribute, |out| out.number(number));
-    }
-
     fn write_meter_attribute(&mut self, attribute: &Attribute<MeterField>, entry: &Entry<'_>) {
-        let (header, link) = (entry.telegram.header(), entry.telegram.link());
-        let [wired, wireless] = self.layout.interfaces;
-        match (attribute.field, header.identity(), header.device_type()) {
-            (MeterField::Id, ..) => {
-                self.attribute(attribute, |out| {
-                    header.id().into_iter().for_each(|id| out.put(&id.to_ascii()))
-                });
-            }
+        let header = entry.telegram.header();
+        let (meter, medium) = (header.identity(), header.device_type());
+        match attribute.field {
+            MeterField::Manufacturer | MeterField::Version if meter.is_none() => return,
+            MeterField::Medium | MeterField::MediumId if medium.is_none() => return,
+            MeterField::Label if entry.label.is_empty() => return,
+            _ => self.start(attribute),
+        }
+        match (attribute.field, header.id(), meter, medium) {
+            (MeterField::Id, Some(id), ..) => self.out.put(&id.to_ascii()),
             (MeterField::Interface, ..) => {
-                let word = if link.framing().is_wireless() { wireless } else { wired };
-                self.attribute(attribute, |out| out.put(word.as_bytes()));
+                let [wired, wireless] = self.layout.interfaces;
+                self.put(if entry.telegram.link().framing().is_wireless() { wireless } else { wired });
             }
-            (MeterField::Manufacturer, Some(meter), _) => {
-                self.attribute(attribute, |out| {
-                    out.text(Text::from_latin1(&meter.manufacturer().to_ascii()))
-                });
+            (MeterField::Manufacturer, _, Some(meter), _) => {
+                self.out.text(Text::from_latin1(&meter.manufacturer().to_ascii()));
             }
-            (MeterField::Version, Some(meter), _) => self.number(attribute, meter.version().into()),
-            (MeterField::Medium, _, Some(medium)) => {
-                self.attribute(attribute, |out| out.word(device_type_word(medium)))
-            }
-            (MeterField::MediumId, _, Some(medium)) => self.number(attribute, medium.0.into()),
-            (MeterField::Label, ..) if !entry.label.is_empty() => {
-                self.attribute(attribute, |out| out.text(entry.label.into()));
-            }
+            (MeterField::Version, _, Some(meter), _) => self.out.number(meter.version().into()),
+            (MeterField::Medium, .., Some(medium)) => self.out.word(device_type_word(medium)),
+            (MeterField::MediumId, .., Some(medium)) => self.out.number(medium.0.into()),
+            (MeterField::Label, ..) => self.out.text(entry.label.into()),
             _ => {}
         }
+        self.end(attribute);
     }
 
     /// A value with all its readouts, of which `record` is from the first.
@@ -152,18 +150,21 @@ impl Tree<'_, '_> {
         number: u32,
     ) {
         let [start, entries, entries_end, end] = self.syntax.data;
-        let data = Data { entry, record, words: Words::of(record, true), number };
+        let data = Data {
+            entry,
+            record,
+            words: Words::of(record, true),
+            obis: self.report.obis(entry, record),
+            number,
+        };
         self.put(start);
         self.write_data_attributes(self.layout.data, &data);
         self.put(entries);
-        self.write_entry(first, entry, record);
-        let mut next = first.next;
-        while let Some(cell) = index.cell(next) {
-            if let Some(entry) = &(index.entries)(cell.entry) {
-                self.separate(next);
-                cell.with_record(&entry.telegram, |record| self.write_entry(&cell, entry, record));
-            }
+        let mut next = first.node;
+        while let Some(cell) = &Cell::load(&mut index.table, next) {
+            self.write_entry(index, cell);
             next = cell.next;
+            self.separate(next);
         }
         self.put(entries_end);
         self.write_data_attributes(self.layout.data_after_entries, &data);
@@ -171,49 +172,28 @@ impl Tree<'_, '_> {
     }
 
     fn write_data_attributes(&mut self, attributes: &[Attribute<DataField>], data: &Data<'_>) {
-        let Data { entry, record, words, number } = data;
         for attribute in attributes {
             match attribute.field {
-                DataField::Description => {
-                    self.attribute(attribute, |out| words.write_description(record, out))
-                }
-                DataField::Unit => self.attribute(attribute, |out| out.put(words.unit)),
-                DataField::Scale => {
-                    self.attribute(attribute, |out| out.decimal(Decimal::new(1, words.exponent)))
-                }
-                DataField::Medium => {
-                    let medium = entry.telegram.header().device_type().map(device_type_word);
-                    self.attribute(attribute, |out| out.word(medium.unwrap_or_default()));
-                }
-                DataField::Codes => self.attribute(attribute, |out| {
-                    write_bytes(record.dif().iter().copied().chain(record.vif()), out);
+                DataField::Label => self.report.with_value_label(data.entry, data.record, &mut |label| {
+                    self.start(attribute);
+                    self.out.text(label.into());
+                    self.end(attribute);
                 }),
-                DataField::Obis | DataField::ObisOrEmpty => match self.report.obis(entry, record) {
-                    Some(code) => self.attribute(attribute, |out| write_obis(code, out)),
-                    None if matches!(attribute.field, DataField::Obis) => {}
-                    None => self.attribute(attribute, |_| {}),
-                },
-                DataField::Label => self.report.with_value_label(entry, record, &mut |label| {
-                    self.attribute(attribute, |out| out.text(label.into()));
-                }),
-                DataField::Dif => {
-                    self.attribute(attribute, |out| write_bytes(record.dif().iter().copied(), out))
+                DataField::Obis if data.obis.is_none() => {}
+                field => {
+                    self.start(attribute);
+                    if let Some(number) = data.write(field, self.out) {
+                        self.out.number(number);
+                    }
+                    self.end(attribute);
                 }
-                DataField::Vif => self.attribute(attribute, |out| write_bytes(record.vif(), out)),
-                DataField::Function => {
-                    self.attribute(attribute, |out| out.put(function_word(record.function())))
-                }
-                DataField::Subunit => self.number(attribute, record.subunit().into()),
-                DataField::Tariff => self.number(attribute, record.tariff().into()),
-                DataField::Storage => self.number(attribute, record.storage()),
-                DataField::Index => self.number(attribute, (*number).into()),
             }
         }
     }
 
-    fn write_entry(&mut self, cell: &Cell, entry: &Entry<'_>, record: &Record<'_>) {
+    fn write_entry(&mut self, index: &Index<'_>, cell: &Cell) {
         let [start, between, start_without_meter_time, value, end] = self.syntax.entry;
-        let created = entry.facts.created.and_utc().timestamp();
+        let created = cell.created;
         let (first, second) = match (self.syntax.escape, cell.meter_time) {
             (Escape::Json, meter_time) => (Some(created), meter_time.unwrap_or(0)),
             (_, meter_time) => (meter_time, created),
@@ -225,8 +205,14 @@ impl Tree<'_, '_> {
         self.put(if first.is_some() { between } else { start_without_meter_time });
         self.out.signed(second);
         self.put(value);
-        if let Some(value) = &value_of(record, None) {
-            write_value(value, self.out);
+        if let Some(number) = cell.number {
+            self.out.decimal(number);
+        } else if let Some(entry) = &(index.entries)(cell.entry) {
+            cell.with_record(&entry.telegram, &mut |record| {
+                if let Some(value) = &value_of(record) {
+                    write_value(value, self.out);
+                }
+            });
         }
         self.put(end);
     }
@@ -236,5 +222,38 @@ struct Data<'d> {
     entry: &'d Entry<'d>,
     record: &'d Record<'d>,
     words: Words,
+    obis: Option<Obis>,
     number: u32,
+}
+
+impl Data<'_> {
+    /// Writes the field, or gives the number that it holds.
+    #[inline]
+    fn write(&self, field: DataField, out: &mut Out<'_>) -> Option<u64> {
+        let Self { record, words, .. } = self;
+        match field {
+            DataField::Description => words.write_description(record, out),
+            DataField::Unit => out.put(words.unit),
+            DataField::Scale => out.decimal(Decimal::new(1, words.exponent)),
+            DataField::Medium => out.word(device_type_word(self.entry.telegram.header().device_type()?)),
+            DataField::Obis | DataField::ObisOrEmpty => write_obis(self.obis?, out),
+            DataField::Label => {}
+            DataField::Codes | DataField::Dif | DataField::Vif => {
+                let dif = if matches!(field, DataField::Vif) { &[] } else { record.dif() };
+                write_bytes(dif, out);
+                for (place, byte) in record.vif().enumerate().filter(|_| !matches!(field, DataField::Dif)) {
+                    if place + dif.len() > 0 {
+                        out.byte(b' ');
+                    }
+                    out.hex(byte, UPPER_HEX);
+                }
+            }
+            DataField::Function => out.put(function_word(record.function())),
+            DataField::Subunit => return Some(record.subunit().into()),
+            DataField::Tariff => return Some(record.tariff().into()),
+            DataField::Storage => return Some(record.storage()),
+            DataField::Index => return Some(self.number.into()),
+        }
+        None
+    }
 }

@@ -56,28 +56,30 @@ impl Words {
     }
 }
 
-/// The value as the meter sent it, or scaled by ten to `exponent`. `None` is an empty field.
+/// The value as the meter sent it, with a real as a decimal. `None` is an empty field.
 ///
 /// Only one error has a suffix. A value with any other is left out, as it would pass for a reading.
 #[inline(never)]
-pub(super) fn value_of<'a>(record: &Record<'a>, exponent: Option<i8>) -> Option<Value<'a>> {
-    if record.modifiers().any(Modifier::is_error)
-        && !record.modifiers().any(|own| own == Modifier::DATA_ERROR)
-    {
-        return None;
+pub(super) fn value_of<'a>(record: &Record<'a>) -> Option<Value<'a>> {
+    let (mut has_error, mut says_so) = (false, false);
+    for modifier in record.modifiers() {
+        has_error |= modifier.is_error();
+        says_so |= modifier == Modifier::DATA_ERROR;
     }
     match record.raw_value() {
-        Value::Text(text) if text.chars().next().is_none() => None,
-        Value::Text(text) if exponent.is_some_and(|exponent| exponent != 0) && reads_as_number(text) => None,
-        Value::Bytes([]) => None,
+        _ if has_error && !says_so => None,
+        _ if record.data().is_empty() => None,
         value @ (Value::Text(_) | Value::Time(_) | Value::Bytes(_)) => Some(value),
-        value => {
-            let number = value.to_decimal()?;
-            Some(Value::Number(match exponent {
-                Some(exponent) => number.shifted(exponent)?.normalized(),
-                None => number,
-            }))
-        }
+        value => value.to_decimal().map(Value::Number),
+    }
+}
+
+/// The value times ten to `exponent`. Text cannot be scaled, so it must not look like a number.
+pub(super) fn scaled(value: Value<'_>, exponent: i8) -> Option<Value<'_>> {
+    match value {
+        Value::Number(number) => Some(Value::Number(number.shifted(exponent)?.normalized())),
+        Value::Text(text) if exponent != 0 && reads_as_number(text) => None,
+        value => Some(value),
     }
 }
 
@@ -86,17 +88,17 @@ pub(super) fn write_value(value: &Value<'_>, out: &mut Out<'_>) {
         Value::Number(number) => out.decimal(*number),
         Value::Text(text) => out.leading_text(*text),
         Value::Time(time) => out.time_point(time, Out::unix_time),
-        Value::Bytes(bytes) => write_bytes(bytes.iter().copied(), out),
+        Value::Bytes(bytes) => write_bytes(bytes, out),
         _ => {}
     }
 }
 
 /// `8C 80 40`
-pub(super) fn write_bytes(bytes: impl Iterator<Item = u8>, out: &mut Out<'_>) {
-    for (place, byte) in bytes.enumerate() {
+pub(super) fn write_bytes(bytes: &[u8], out: &mut Out<'_>) {
+    for (place, byte) in bytes.iter().enumerate() {
         if place > 0 {
             out.byte(b' ');
         }
-        out.hex(byte, UPPER_HEX);
+        out.hex(*byte, UPPER_HEX);
     }
 }

@@ -32,16 +32,18 @@ pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
 
 /// The word for a unit, and the power of ten that the word stands for: 3 for `kVArh`.
 pub(crate) fn unit_word(unit: Unit) -> Option<(&'static [u8], i8)> {
-    let row = match UNITS.iter().find(|row| row.0 == unit) {
-        // A VIFE can build a unit that has a word: `m3` and `/h`.
-        None if unit != unit.base() => UNITS.iter().find(|row| symbol(row.0).eq(symbol(unit))),
-        row => row,
-    };
-    row.map(|&(_, word, exponent)| (word.as_bytes(), exponent))
-}
-
-fn symbol(unit: Unit) -> impl Iterator<Item = u8> {
-    unit.parts().flat_map(str::bytes)
+    // A VIFE can build a unit that has a word.
+    let is_per = |modifier: Modifier| modifier.apply_to(unit.base()) == unit;
+    plain_unit_word(match unit.base() {
+        base if base == unit => unit,
+        Unit::CUBIC_METRE if is_per(Modifier::PER_SECOND) => Unit::CUBIC_METRE_PER_SECOND,
+        Unit::CUBIC_METRE if is_per(Modifier::PER_MINUTE) => Unit::CUBIC_METRE_PER_MINUTE,
+        _ if !is_per(Modifier::PER_HOUR) => return None,
+        Unit::CUBIC_METRE => Unit::CUBIC_METRE_PER_HOUR,
+        Unit::JOULE => Unit::JOULE_PER_HOUR,
+        Unit::KILOGRAM => Unit::KILOGRAM_PER_HOUR,
+        _ => return None,
+    })
 }
 
 /// What stands in the place of the unit for a quantity that has none.
@@ -93,43 +95,57 @@ const FUNCTIONS: &[(Function, &str)] = &[
     (Function::Error, "ERRORSTATE"),
 ];
 
-/// The common ones come first, where a search ends soonest.
-static UNITS: &[(Unit, &str, i8)] = &[
-    (Unit::WATT_HOUR, "Wh", 0),
-    (Unit::CUBIC_METRE, "m^3", 0),
-    (Unit::CELSIUS, "Degree C", 0),
-    (Unit::WATT, "W", 0),
-    (Unit::CUBIC_METRE_PER_HOUR, "m^3/h", 0),
-    (Unit::KELVIN, "K", 0),
-    (Unit::VOLT, "V", 0),
-    (Unit::AMPERE, "A", 0),
-    (Unit::SECOND, "s", 0),
-    (Unit::MINUTE, "min", 0),
-    (Unit::HOUR, "h", 0),
-    (Unit::DAY, "d", 0),
-    (Unit::PERCENT, "%", 0),
-    (Unit::DBM, "dBm", 0),
-    (Unit::JOULE, "J", 0),
-    (Unit::KILOGRAM, "kg", 0),
-    (Unit::JOULE_PER_HOUR, "J/h", 0),
-    (Unit::CUBIC_METRE_PER_MINUTE, "m^3/min", 0),
-    (Unit::CUBIC_METRE_PER_SECOND, "m^3/s", 0),
-    (Unit::KILOGRAM_PER_HOUR, "kg/h", 0),
-    (Unit::BAR, "Bar", 0),
-    (Unit::BAUD, "bd", 0),
-    (Unit::BIT_TIME, "bt", 0),
-    (Unit::MONTH, "mon", 0),
-    (Unit::YEAR, "y", 0),
-    (Unit::VAR_HOUR, "kVArh", 3),
-    (Unit::VOLT_AMPERE_HOUR, "kVAh", 3),
-    (Unit::VAR, "kVAR", 3),
-    (Unit::VOLT_AMPERE, "kVA", 3),
-    (Unit::CALORIE, "cal", 0),
-    (Unit::CUBIC_FOOT, "ft^3", 0),
-    (Unit::DEGREE, "Degree", 0),
-    (Unit::HERTZ, "Hz", 0),
-    (Unit::FAHRENHEIT, "Degree F", 0),
-];
+/// Makes a list to search, and a `match` that needs no room for the units themselves.
+macro_rules! units {
+    ($($unit:ident $word:literal $exponent:literal)*) => {
+        static UNITS: &[(Unit, &str, i8)] = &[$((Unit::$unit, $word, $exponent),)*];
+
+        fn plain_unit_word(unit: Unit) -> Option<(&'static [u8], i8)> {
+            match unit {
+                $(Unit::$unit => Some(($word.as_bytes(), $exponent)),)*
+                _ => None,
+            }
+        }
+    };
+}
+
+// The common ones come first, where a search ends soonest.
+units! {
+    WATT_HOUR "Wh" 0
+    CUBIC_METRE "m^3" 0
+    CELSIUS "Degree C" 0
+    WATT "W" 0
+    CUBIC_METRE_PER_HOUR "m^3/h" 0
+    KELVIN "K" 0
+    VOLT "V" 0
+    AMPERE "A" 0
+    SECOND "s" 0
+    MINUTE "min" 0
+    HOUR "h" 0
+    DAY "d" 0
+    PERCENT "%" 0
+    DBM "dBm" 0
+    JOULE "J" 0
+    KILOGRAM "kg" 0
+    JOULE_PER_HOUR "J/h" 0
+    CUBIC_METRE_PER_MINUTE "m^3/min" 0
+    CUBIC_METRE_PER_SECOND "m^3/s" 0
+    KILOGRAM_PER_HOUR "kg/h" 0
+    BAR "Bar" 0
+    BAUD "bd" 0
+    BIT_TIME "bt" 0
+    MONTH "mon" 0
+    YEAR "y" 0
+    VAR_HOUR "kVArh" 3
+    VOLT_AMPERE_HOUR "kVAh" 3
+    VAR "kVAR" 3
+    VOLT_AMPERE "kVA" 3
+    CALORIE "cal" 0
+    CUBIC_FOOT "ft^3" 0
+    DEGREE "Degree" 0
+    HERTZ "Hz" 0
+    FAHRENHEIT "Degree F" 0
+}
 
 /// Read, and never written.
 const UNIT_ALIASES: &[(Unit, &str, i8)] = &[
