@@ -19,7 +19,7 @@ pub struct Entry<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Facts {
     pub(crate) created: NaiveDateTime,
-    pub(crate) place_in_readout: Option<u16>,
+    pub(crate) place_in_readout: Option<u32>,
     pub(crate) signal_strength: Option<i16>,
     /// 0 is no limit.
     pub(crate) max_values: u32,
@@ -55,7 +55,7 @@ impl<'a> Entry<'a> {
     /// Without it, a telegram continues the readout if its meter's last one has the same time and
     /// says that more records follow.
     #[must_use]
-    pub const fn with_place_in_readout(mut self, place: u16) -> Self {
+    pub const fn with_place_in_readout(mut self, place: u32) -> Self {
         self.facts.place_in_readout = Some(place);
         self
     }

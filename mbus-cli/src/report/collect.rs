@@ -155,7 +155,7 @@ impl<'r> Run<'r> {
         if need == Need::Values && decoded.is_ok() {
             report_missing_values(&telegram, place, progress);
         }
-        handle(Step::Entry(&entry, None))
+        handle(Step::Entry(&entry, received.gateway))
     }
 
     fn entry<'e>(&self, telegram: Telegram<'e>, received: &Received<'e>) -> Entry<'e>
@@ -163,7 +163,13 @@ impl<'r> Run<'r> {
         'r: 'e,
     {
         let created = (self.collector.clock)(received.time.unwrap_or(self.collector.time));
-        let entry = Entry::new(telegram, created);
+        let mut entry = Entry::new(telegram, created);
+        if let Some(serial) = received.gateway {
+            entry = entry.with_gateway(serial);
+        }
+        if let Some(count) = received.value_data_count {
+            entry = entry.with_place_in_readout(count);
+        }
         let Some(meter) = telegram.id().and_then(|id| self.meters.get(id)) else {
             return entry;
         };

@@ -147,7 +147,7 @@ impl<'r> Row<'r> {
         }
     }
 
-    pub(super) fn write_fixed_cells(&self, place: u16, out: &mut Out<'_>) {
+    pub(super) fn write_fixed_cells(&self, place: u32, out: &mut Out<'_>) {
         self.each_fixed_column(out, &|column, out| {
             if let Some(number) = self.write_fixed_cell(column, place, out) {
                 out.number(number.into());
@@ -156,7 +156,7 @@ impl<'r> Row<'r> {
     }
 
     /// Writes the cell, or gives the number that it holds.
-    fn write_fixed_cell(&self, column: Column, place: u16, out: &mut Out<'_>) -> Option<u16> {
+    fn write_fixed_cell(&self, column: Column, place: u32, out: &mut Out<'_>) -> Option<u16> {
         let (telegram, header) = (&self.entry.telegram, self.entry.telegram.header());
         let has_long_ids = self.report.template.has_long_ids;
         // A radio telegram may lack what the long header of its wired frame has.

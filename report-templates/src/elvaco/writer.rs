@@ -44,7 +44,7 @@ struct LastRow {
 
     created: NaiveDateTime,
     /// The place of the next telegram, if the readout goes on.
-    next_place: u16,
+    next_place: u32,
 }
 
 impl<'a, S: Sink> Writer<'a, S> {
