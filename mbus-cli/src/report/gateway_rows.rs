@@ -7,7 +7,7 @@ use csv::StringRecord;
 use report_templates::elvaco::{Kind, LogLevel};
 
 use crate::sheet;
-use crate::{outcome::Outcome, time::Time};
+use crate::{outcome::Outcome, sheet, time::Time};
 
 /// How far down the header may stand, below a title.
 const MAX_LINES_TO_HEADER: usize = 50;

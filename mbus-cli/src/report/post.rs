@@ -2,11 +2,16 @@
 
 use std::{cell::Cell, time::Duration};
 
+use base64::{Engine, prelude::BASE64_STANDARD};
 use mbus_app::MeterId;
+use percent_encoding::percent_decode_str;
 use report_templates::elvaco::{Report, UserAgent};
 use ureq::{
     Agent,
-    http::{HeaderValue, Uri, header::USER_AGENT},
+    http::{
+        HeaderValue, Uri,
+        header::{AUTHORIZATION, USER_AGENT},
+    },
 };
 
 use super::{Args, progress::Progress};
@@ -68,6 +73,9 @@ impl Server {
                 _ => request.header(header, value.to_string()),
             };
         }
+        if let Some(login) = basic_login(&self.url) {
+            request = request.header(AUTHORIZATION, login);
+        }
         let reply = request.send(body).map(|reply| reply.status());
         self.unanswered.set(if reply.is_ok() { 0 } else { self.unanswered.get() + 1 });
         match reply {
@@ -80,4 +88,12 @@ impl Server {
         }
         Ok(())
     }
+}
+
+/// ureq would send the login without undoing its escapes, so a password could not hold `@` or `/`.
+fn basic_login(url: &Uri) -> Option<String> {
+    let (login, _) = url.authority()?.as_str().rsplit_once('@')?;
+    let mut bytes: Vec<u8> = percent_decode_str(login).collect();
+    bytes.extend((!login.contains(':')).then_some(b':'));
+    Some(format!("Basic {}", BASE64_STANDARD.encode(bytes)))
 }
