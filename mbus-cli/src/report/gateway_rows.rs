@@ -6,7 +6,6 @@ use chrono::NaiveDateTime;
 use csv::StringRecord;
 use report_templates::elvaco::{Kind, LogLevel};
 
-use crate::sheet;
 use crate::{outcome::Outcome, sheet, time::Time};
 
 /// How far down the header may stand, below a title.
