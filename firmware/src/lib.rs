@@ -1,0 +1,66 @@
+//! A gateway in small: wired and radio telegrams in, an Elvaco and a solvimus report out.
+//!
+//! Replace `received` with your drivers and `board` with your chip.
+
+#![no_std]
+
+pub mod board;
+pub mod received;
+
+use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
+use mbus_app::{MeterId, Security, Telegram};
+use mbus_frame::{Frame, Framer};
+use report_templates::{Entry, FnSink, elvaco, solvimus};
+use wmbus::{Decoder, Key};
+
+const SERIAL: &str = "0016002609";
+/// A real gateway reads its clock.
+const NOW: NaiveDateTime = NaiveDate::from_ymd_opt(2026, 3, 1).unwrap().and_time(NaiveTime::MIN);
+
+static KEYS: [(MeterId, Key); 2] = [
+    (MeterId::from_bcd(0x2345_6789), Key::new(0x5f1c7a30_d2e94b88_66a1c0de_73b52f04_u128.to_be_bytes())),
+    (MeterId::from_bcd(0x3456_7890), Key::new(0xc47e09b1_5a3d6f82_e0194bd7_285ca6f3_u128.to_be_bytes())),
+];
+
+/// The step that failed. With the feature `defmt` of each crate, the error itself can be logged.
+#[derive(Clone, Copy, Debug)]
+pub enum Failed {
+    Wired,
+    Radio,
+    Report,
+}
+
+/// Decodes what has been received, and prints both reports.
+pub fn run(mut uart: &[u8], [first, second]: [&[u8]; 2]) -> Result<(), Failed> {
+    let mut framer = Framer::new();
+    let Some(Frame::Long(reply)) = framer.next_frame(&mut uart) else {
+        return Err(Failed::Wired);
+    };
+    let wired = Telegram::from_frame(reply).map_err(|_| Failed::Wired)?;
+
+    // Each telegram borrows its buffer. Twice the longest frame that your meters send is enough.
+    let [first_buffer, second_buffer] = &mut [[0; 128]; 2];
+    let mut decoder = Decoder::new(&KEYS).with_required_security(Security::Decrypted);
+    let first = decoder.decode(first, first_buffer).map_err(|_| Failed::Radio)?;
+    let second = decoder.decode(second, second_buffer).map_err(|_| Failed::Radio)?;
+
+    report(&[wired, first, second]).ok_or(Failed::Report)
+}
+
+// Kept apart, so that its table and the cipher's keys are never on the stack together.
+#[inline(never)]
+fn report(telegrams: &[Telegram<'_>; 3]) -> Option<()> {
+    let entries = telegrams.each_ref().map(|telegram| Entry::new(*telegram, NOW));
+    let mut console = board::Console::open().ok()?;
+    let mut sink = FnSink::new(|bytes: &[u8]| console.write(bytes));
+
+    let report = elvaco::Report::new(elvaco::Template::FTP_2112, SERIAL, NOW);
+    let mut writer = report.writer(&mut sink);
+    for entry in &entries {
+        writer.write(entry).ok()?;
+    }
+    writer.finish().ok()?;
+
+    let report = solvimus::Report::new(solvimus::Template::JSON_1, SERIAL, NOW);
+    report.write_with_table(&entries, &mut [0; 160], &mut sink).ok().map(drop)
+}
