@@ -11,6 +11,7 @@ use crate::{outcome::Outcome, sheet, time::Time};
 /// How far down the header may stand, below a title.
 const MAX_LINES_TO_HEADER: usize = 50;
 const DELIMITERS: [char; 3] = [';', '\t', ','];
+const TIME_KEYS: [&str; 2] = ["time", "boot-time"];
 const SERIAL_KEY: &str = "serial-number";
 
 pub enum Row {
@@ -126,7 +127,9 @@ impl Rows {
     fn add_file(&mut self, text: &str, kind: Kind, fail: &dyn Fn(usize, &str)) {
         let header = (text.lines().take(MAX_LINES_TO_HEADER).enumerate())
             .find_map(|(index, line)| Some((index + 1, Layout::of_header(line, kind)?)));
-        let (header_line, layout) = header.unwrap_or_else(|| (0, Layout::without_header(text, kind)));
+        // A spreadsheet may name its separator in the first line.
+        let without_header = || (text.starts_with("sep=").into(), Layout::without_header(text, kind));
+        let (header_line, layout) = header.unwrap_or_else(without_header);
         for (index, line) in text.lines().take(header_line.saturating_sub(1)).enumerate() {
             let row: StringRecord =
                 line.split(layout.delimiter).filter(|cell| !cell.trim().is_empty()).collect();
@@ -152,13 +155,16 @@ impl Rows {
         }
         let (row, serial) = if kind == Kind::Log {
             let message = cell(Column::Message)?;
-            let created = cell(Column::Created)?.parse::<Time>().map_err(|error| error.to_string())?.clock;
+            let created = clock(&cell(Column::Created)?)?;
             let level = cell(Column::Level)?.parse::<LogLevel>().map_err(|error| error.to_string())?;
             (Row::Log { created, level, message }, cell(Column::Serial).ok().map(whole).transpose()?)
         } else {
-            let (key, value) = (cell(Column::Key)?, whole(cell(Column::Value)?)?);
+            let (key, mut value) = (cell(Column::Key)?, whole(cell(Column::Value)?)?);
             if key.is_empty() || key.contains(char::is_whitespace) {
                 return Err(format!("the row is not {shape} with a key of one word, such as sw-version"));
+            }
+            if TIME_KEYS.contains(&key.as_str()) && !value.is_empty() {
+                value = clock(&value)?.to_string();
             }
             let serial = (key == SERIAL_KEY).then(|| value.clone());
             (Row::Pair { key, value }, serial)
@@ -173,6 +179,10 @@ impl Rows {
         self.rows.push(row);
         Ok(())
     }
+}
+
+fn clock(text: &str) -> Result<NaiveDateTime, String> {
+    text.parse::<Time>().map(|time| time.clock).map_err(|error| error.to_string())
 }
 
 /// Refuses what a spreadsheet leaves of a long number, such as `3,5E+14` of an IMEI.

@@ -10,6 +10,7 @@ fn a_status_file_gives_the_same_report_however_it_was_saved() {
     for saved in [
         plain.as_bytes(),
         &utf16,
+        format!("sep=;\n{plain}").as_bytes(),
         expected,
         "Status export\n\nKey,Value,\nname,\"Süd, 2\",\n,,\nrssi,'-75 dBm,\nsimid,,".as_bytes(),
         "# a comment\rname\tSüd, 2\r rssi \t -75 dBm\rsimid\t".as_bytes(),
@@ -32,6 +33,7 @@ fn a_bad_row_is_named_and_the_others_are_written() {
     for (template, input, cause) in [
         ("2005", "event;boot\n\nno separator\n", ":3: the row is not key;value"),
         ("2007", "name;boot\nimei;3,5E+14\n", ":2: a spreadsheet"),
+        ("2005", "time;01/02/2026 10:00\nevent;boot\n", ":1: the time is not like"),
         ("2007", "early;1\nkey;value\nname;boot\n", ":1: a row above the header"),
         ("2007", "name;boot\napn;\"open\nip;1\n", ":2: a quote is not closed"),
         ("2006", "01/02/2026 10:00;0;a\n2026-01-01 00:00:00;0;boot", ":1: the time is not like"),
