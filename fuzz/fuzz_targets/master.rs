@@ -247,8 +247,13 @@ fn scan(wire: &mut Wire<'_>, meters: &[&Meter], scan: Scan) -> BTreeSet<Identity
         assert!(listed[..index].iter().all(|other| other.target() != finding.target()), "listed twice");
         // A primary scan takes a meter that no selection reaches for one that knows none.
         let is_certain = if matches!(finding.target(), Target::Primary(_)) { Harm::None } else { Harm::Loss };
+        let has_wildcard = |id: MeterId| id.to_ascii().contains(&b'f');
+        // No selection singles out either of two meters with a digit F in different places.
+        let is_beyond_search = is_certain == Harm::None
+            && meters.iter().filter(|meter| has_wildcard(meter.name.identity().id())).count() > 1
+            && !finding.id().is_some_and(has_wildcard);
         let exists = meters.iter().any(|meter| finding.identity() == Some(meter.name.identity()));
-        assert!(exists || wire.harm > is_certain, "a phantom: {finding}");
+        assert!(exists || is_beyond_search || wire.harm > is_certain, "a phantom: {finding}");
     }
     assert!(result.is_ok() || wire.harm > Harm::None);
     listed.iter().filter_map(|finding| finding.identity()).collect()

@@ -45,6 +45,32 @@ fn an_overlap_that_names_a_meter_elsewhere_does_not_put_it_here() {
 }
 
 #[test]
+fn an_overlap_is_seen_through_whatever_its_parts_are() {
+    let of_type =
+        |id, code| Identity::new(MeterId::from_bcd(id), identity(id).manufacturer(), 1, DeviceType(code));
+    for id in [0x1234_5671, 0x1234_56F1] {
+        let meters = overlapping(of_type(id, 5), of_type(id, 3), of_type(id, 1));
+        assert_eq!(summary(&Wire::new(&meters).scan()), ["address 0 collision"]);
+    }
+    // Under wildcards, the meter at address 8 may hide both.
+    let pair = overlapping(identity(0x13), identity(0x15), identity(0x11));
+    for volume in 0..256 {
+        let meters = [&pair[..], &[Meter::new(identity(0x10), 8, &[volume])]].concat();
+        let (findings, _) = Wire::new(&meters).try_scan(Scan::at(PrimaryAddress(0), Config::default()));
+        assert_eq!(summary(&findings), ["address 0 collision"]);
+    }
+}
+
+#[test]
+fn a_primary_scan_lists_a_meter_that_only_its_id_selects() {
+    let meters = [Meter::unused(0x1234_5678, 5)];
+    let mut wire = Wire::new(&meters).with_script(|request, _| {
+        (is_selection(request) && request[11..15] != [0xFF; 4]).then_some(Instead(vec![]))
+    });
+    assert_found(&wire.scan(), &meters);
+}
+
+#[test]
 fn a_meter_that_hides_behind_another_is_found() {
     for hidden in [0x1234_5673, 0x1234_5771, 0x3234_5671, 0x1274_5675] {
         let meters = overlapping(identity(0x1234_5671), identity(hidden), identity(0x1234_5671));

@@ -11,7 +11,7 @@ use crate::{
 /// A [`Probe`], and a second look where the meter cannot be selected by its name.
 ///
 /// Such a meter either knows no secondary addressing or is an overlap of several. In the second
-/// case, a search among the IDs that could have overlapped finds one of those at this address.
+/// case, a search among the names that could have overlapped finds one of those at this address.
 #[derive(Clone, Debug)]
 pub(crate) struct Identify {
     probe: Probe,
@@ -71,7 +71,10 @@ fn has_part_in(other: Finding, heard: Sender, address: PrimaryAddress) -> bool {
     let (Target::Secondary(name), Some(heard)) = (other.target(), heard.name()) else {
         return false;
     };
-    let id = |name: SecondaryAddress| name.id_with_wildcards().to_bcd();
+    let bits = |name: SecondaryAddress| u64::from_le_bytes(name.0);
     let is_here = address > PrimaryAddress::MAX || other.primary_address().is_none_or(|own| own == address);
-    other.kind() != FindingKind::NoTelegram && is_here && name != heard && id(name) & id(heard) == id(heard)
+    other.kind() != FindingKind::NoTelegram
+        && is_here
+        && name != heard
+        && bits(name) & bits(heard) == bits(heard)
 }

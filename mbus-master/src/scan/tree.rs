@@ -25,7 +25,7 @@ pub(super) struct Tree {
     levels: [Level; FIELDS],
     depth: usize,
     pub(super) effort: Effort,
-    /// If set, only IDs that could have overlapped into this one are sought.
+    /// If set, only meters that could have overlapped into this name are sought.
     overlap: Option<SecondaryAddress>,
 }
 
@@ -46,7 +46,7 @@ impl Tree {
 
     /// Whether a collision at the current selection cannot be taken apart.
     pub(super) fn is_at_leaf(&self) -> bool {
-        self.depth >= if self.overlap.is_some() { ID_DIGITS } else { FIELDS }
+        self.depth >= FIELDS
     }
 
     /// Whether a meter at the current selection would be a surprise.
@@ -71,6 +71,11 @@ impl Tree {
         let has_whole_id = self.depth >= ID_DIGITS;
         match seen {
             Seen::Nobody => None,
+            // Any meter may hide those that are sought, and few selections are left to try behind it.
+            Seen::Meter { sender, proof: Proof::Selected, .. } if self.overlap.is_some() => {
+                self.descend(Level::default());
+                Some(Finding::meter(sender.name()?.into(), sender))
+            }
             Seen::Collision | Seen::Meter { proof: Proof::Missing | Proof::Shared, .. }
                 if !self.is_at_leaf() =>
             {
@@ -126,7 +131,9 @@ impl Tree {
         let field = Field::at(depth);
         let (is_usual, is_wildcard) = (value <= field.last_usual, value == field.wildcard);
         match (self.overlap, level.known.filter(|_| level.is_behind_known), self.effort) {
-            (Some(heard), ..) => !is_wildcard && field.fits_overlap(value, heard),
+            (Some(heard), ..) => {
+                value == field.get(heard) || !is_wildcard && field.fits_overlap(value, heard)
+            }
             (_, Some(known), _) if value == field.get(known) => true,
             (_, Some(known), effort) => {
                 !is_wildcard && field.fits_overlap(value, known) && (is_usual || effort == Effort::Thorough)
