@@ -45,14 +45,10 @@ Examples:
   mbus decode --format csv 0016002609_valuereport_20260101000000_2112.csv
   rtl_wmbus | mbus decode --format json --meters meters.csv --require decrypted";
 
-/// A reply without header or records, which only a demand for protection refuses.
-const PLAIN_REPLY: [u8; 3] = [0x08, 0x00, 0x78];
-
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     let keys = args.keys.load(outcome)?;
     let (mut memory, mut buffer) = (Memory::default(), receiver::work_buffer());
     let mut decoder = args.decoder.decoder(&keys, &mut memory);
-    let demands_protection = decoder.decode_as(mbus_app::Framing::Stored, &PLAIN_REPLY, &mut buffer).is_err();
     let mut printer = Printer::new(args.format);
 
     input::read_any(&args.inputs, outcome, &mut |item| match item {
@@ -94,7 +90,7 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
             let created = input::created(row);
             decoder.set_time(receiver::reception_time(created));
             let context = Context { place: &place, created, gateway: None, meters: &keys.meters, outcome };
-            print_decoded(&mut printer, row, demands_protection, &context, &mut decoder)
+            print_decoded(&mut printer, row, args.decoder.demands_protection(), &context, &mut decoder)
         }
         Item::Event(Event::BadLine(place, failure)) => {
             printer.failed(&Heading::default(), &place, &failure, outcome)

@@ -57,10 +57,16 @@ pub(crate) fn unit_word(unit: Unit) -> &'static [u8] {
     word.as_bytes()
 }
 
-/// The unit, and the power of ten that brings a number into it. Letter case counts: `MW` is not `mW`.
+/// The unit, and the power of ten that brings a number into it. Letter case counts only
+/// where it must: `MW` is not `mW`.
 pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
     let written = UNITS.iter().find(|unit| unit_word(**unit) == word).map(|unit| (*unit, 0));
-    written.or_else(|| UNIT_ALIASES.iter().find(|row| row.0.as_bytes() == word).map(|row| (row.1, row.2)))
+    let is_alias = |own: &str| {
+        own.as_bytes() == word || !own.starts_with('M') && own.as_bytes().eq_ignore_ascii_case(word)
+    };
+    let alias = || UNIT_ALIASES.iter().find(|row| is_alias(row.0)).map(|row| (row.1, row.2));
+    let in_any_case = || UNITS.iter().find(|unit| unit_word(**unit).eq_ignore_ascii_case(word));
+    written.or_else(alias).or_else(|| in_any_case().map(|unit| (*unit, 0)))
 }
 
 pub(crate) fn function_word(function: Function) -> &'static [u8] {

@@ -140,15 +140,22 @@ impl Meaning {
             Some(SecurityKey | SubDeviceTypes) => Kind::Bytes,
             _ => by_unit,
         };
-        self.modifiers().fold(plain, |kind, modifier| match modifier {
-            Modifier::COMPACT_PROFILE
-            | Modifier::INVERSE_COMPACT_PROFILE
-            | Modifier::COMPACT_PROFILE_WITH_REGISTERS
-            | Modifier::OBIS_DECLARATION => Kind::Bytes,
-            _ if kind == Kind::Bytes => kind,
-            _ if gives_date(modifier) => Kind::Time,
-            _ if modifier.replaces_unit() && modifier != Modifier::NON_METRIC => by_unit,
-            _ => kind,
-        })
+        let profiles = [
+            Modifier::COMPACT_PROFILE,
+            Modifier::INVERSE_COMPACT_PROFILE,
+            Modifier::COMPACT_PROFILE_WITH_REGISTERS,
+        ];
+        let mut kind = plain;
+        for modifier in self.modifiers() {
+            kind = match modifier {
+                _ if profiles.contains(&modifier) => return Kind::Bytes,
+                Modifier::OBIS_DECLARATION => Kind::Bytes,
+                Modifier::NON_METRIC if kind != Kind::Measurement => kind,
+                _ if gives_date(modifier) => Kind::Time,
+                _ if modifier.replaces_unit() => by_unit,
+                _ => kind,
+            };
+        }
+        kind
     }
 }

@@ -40,6 +40,7 @@ impl Channel {
             };
         let kind = match meaning.unit.base() {
             _ if is_date => Kind::Time,
+            _ if codes.is_some() && meaning.kind() == Kind::Bytes => Kind::Bytes,
             Unit::NONE | Unit::PLAIN_TEXT
                 if unit == Unit::NONE && (factor.mantissa(), factor.exponent()) == (1, 0) =>
             {
@@ -72,7 +73,9 @@ impl Channel {
                 other => other,
             },
             Kind::Time => date(cell)?,
-            Kind::NumberOrText | Kind::Bytes => number::number_or_text(cell)?,
+            // A single byte has no space that tells it from a number.
+            Kind::Bytes => Value::Text(cell::text(cell)),
+            Kind::NumberOrText => number::number_or_text(cell)?,
         };
         let unit_text = match self.meaning.unit.base() {
             Unit::PLAIN_TEXT if cell::look_up(unit_word, vocabulary::unit_of).is_some() => {
@@ -94,6 +97,9 @@ impl Channel {
 }
 
 fn date(cell: &[u8]) -> Result<Value<'static>, ErrorKind> {
+    if let Ok((None, Some(time_of_day))) = time::parts(cell) {
+        return Ok(Value::Time(time_of_day.into()));
+    }
     match time::seconds(cell) {
         Ok(0) => Ok(Value::Invalid),
         Ok(seconds) => {

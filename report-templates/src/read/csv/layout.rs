@@ -81,7 +81,8 @@ impl<'a> Line<'a> {
     /// Whether it is, or holds what is left of, the header line of an Elvaco report.
     pub(super) fn has_elvaco_names(self) -> bool {
         let is_value = |span: &Span| elvaco::Column::parse(self.text, *span).is_some();
-        self.names().any(|name| Fixed::of(name).is_some()) || self.spans.iter().any(is_value)
+        self.names().any(|name| Fixed::of(name).is_some())
+            || self.spans.iter().chain([&Span::new(0, self.text.len())]).any(is_value)
     }
 
     /// Whether a line before any header line is a row and no title.

@@ -114,7 +114,11 @@ impl<S: Storage> Parser<S> {
         tables.spans = tables.spans.get_mut(..splitter.count).unwrap_or_default();
         let layout = self.layout.ok_or(ErrorKind::NoHeader.in_line(line))?;
         let cells = Line { text: tables.text, spans: tables.spans };
-        if let Err(kind) = row::check_cells(cells, &layout, tables.roles, separator, splitter.inner_lines) {
+        let checked = match separator == self.separator {
+            true => row::check_cells(cells, &layout, tables.roles, separator, splitter.inner_lines),
+            false => Err(ErrorKind::CellCount),
+        };
+        if let Err(kind) = checked {
             // A header line may hide in it, and the rows below must not be read under the last one.
             if layout.format == Format::ElvacoDecoded && cells.has_elvaco_names() {
                 (self.layout, self.repeatable_len) = (None, 0);
@@ -158,6 +162,7 @@ impl<S: Storage> Parser<S> {
                 }
                 Split::NeedSpans if self.storage.grow(Room::Values) => {}
                 Split::NeedSpans => return Err(ErrorKind::TooManyValues),
+                Split::NeedText if is_full => return Err(ErrorKind::LineTooLong),
                 Split::NeedText if input.is_empty() => {
                     self.has_line_end = false;
                     return Ok(false);
@@ -225,7 +230,7 @@ impl<S: Storage> Parser<S> {
         if !line.has_data() {
             return self.classify_words();
         }
-        if self.layout.is_none_or(|layout| layout.header_cells == 0)
+        if self.layout.map_or(self.format.is_none(), |layout| layout.header_cells == 0)
             && let Some(layout) = layout::from_row(line, tables.roles)
         {
             (self.layout, self.format, self.separator) = (Some(layout), Some(layout.format), separator);

@@ -1,5 +1,4 @@
 //! Text files in every encoding, arriving in pieces of any size.
-#![cfg(feature = "std")]
 
 use std::io::{self, BufRead, Read};
 
