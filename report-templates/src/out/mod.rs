@@ -140,8 +140,13 @@ impl<'s> Out<'s> {
     #[inline(never)]
     pub(crate) fn padded(&mut self, number: u64, mut width: u32) {
         const EIGHT_DIGITS: u64 = 100_000_000;
+        match number / EIGHT_DIGITS {
+            0 => {}
+            // Any Unix time of these centuries.
+            high @ 10..=99 => self.put(&pair(high as u8)),
+            high => self.padded(high, 1),
+        }
         if number >= EIGHT_DIGITS {
-            self.padded(number / EIGHT_DIGITS, 1);
             width = 8;
         }
         let digits = digits_of((number % EIGHT_DIGITS) as u32);
@@ -159,6 +164,9 @@ impl<'s> Out<'s> {
     /// As many decimals as the number's resolution asks for.
     #[inline(never)]
     pub(crate) fn decimal(&mut self, number: Decimal) {
+        if let (0, Ok(whole)) = (number.exponent(), number.mantissa().try_into()) {
+            return self.signed(whole);
+        }
         let separator = match self.style.separator {
             DecimalSeparator::Point => b'.',
             DecimalSeparator::Comma => b',',
@@ -179,7 +187,8 @@ impl<'s> Out<'s> {
     }
 
     fn two_digits(&mut self, lead: u8, number: u32) {
-        self.put(&[lead, b'0' + (number / 10) as u8, b'0' + (number % 10) as u8]);
+        let [tens, ones] = pair(number as u8);
+        self.put(&[lead, tens, ones]);
     }
 
     pub(crate) fn year(&mut self, date: NaiveDate) {
@@ -207,6 +216,11 @@ impl<'s> Out<'s> {
     pub(crate) fn unix_time(&mut self, time: NaiveDateTime) {
         self.signed(time.and_utc().timestamp());
     }
+}
+
+#[inline]
+const fn pair(number: u8) -> [u8; 2] {
+    [b'0' + number / 10, b'0' + number % 10]
 }
 
 /// The eight digits of a number, one in each byte and the highest in the lowest. Each step halves

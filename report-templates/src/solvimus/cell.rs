@@ -55,14 +55,15 @@ impl Cell {
         let [next, entry, position, times, low, high, exponent] =
             (node != 0).then(|| table.get_all::<LEN>(node))?;
         let has_meter_time = table.get(times + times::HAS_METER_TIME) != 0;
+        let [meter_low, meter_high, created @ ..] = table.get_all::<4>(times + times::METER_TIME);
         Some(Self {
             node,
             next,
             entry: entry as usize,
             position: position as usize,
             number: (exponent != NO_NUMBER).then(|| Decimal::new(whole([low, high]), exponent as i8)),
-            created: whole(table.get_all(times + times::CREATED)),
-            meter_time: has_meter_time.then(|| whole(table.get_all(times + times::METER_TIME))),
+            created: whole(created),
+            meter_time: has_meter_time.then_some(whole([meter_low, meter_high])),
         })
     }
 

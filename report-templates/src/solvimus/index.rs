@@ -1,6 +1,9 @@
 //! From telegrams to meters, readouts and values.
 
-use core::ops::ControlFlow::{Break, Continue};
+use core::{
+    mem::replace,
+    ops::ControlFlow::{Break, Continue},
+};
 
 use chrono::NaiveDateTime;
 use mbus_app::{Function, Quantity, Record, Value};
@@ -161,10 +164,18 @@ impl<'i> Index<'i> {
     ) -> Result<End<'e>, ErrorKind> {
         let (last_kept, mut result) = (entry.facts.max_values.wrapping_sub(1), Ok(()));
         let end = walk(entry.telegram.records(), &mut |record| {
-            let is_value = !is_date(record) && readout.values <= last_kept;
-            let value = is_value.then(|| self.value_in(readout, record)).transpose();
-            result = value.and_then(|value| visit(self, readout, record, value));
-            if result.is_ok() { Continue(()) } else { Break(()) }
+            let mut read = || {
+                let is_value = !is_date(record) && readout.values <= last_kept;
+                let value = if is_value { Some(self.value_in(readout, record)?) } else { None };
+                visit(self, readout, record, value)
+            };
+            read().map_or_else(
+                |kind| {
+                    result = Err(kind);
+                    Break(())
+                },
+                Continue,
+            )
         });
         readout.goes_on = end.more_records_follow;
         result.map(|()| end)
@@ -202,26 +213,6 @@ impl<'i> Index<'i> {
     /// The record's place in its meter's list. Of several with the same codes, each has its own.
     #[inline]
     fn value_in(&mut self, readout: &mut Readout, record: &Record<'_>) -> Result<Place, ErrorKind> {
-        let mut node = self.node_of_codes(readout, record)?;
-        let [mut last_readout, repeats] = self.table.get_all(node + value::READOUT);
-        let repeats = if last_readout == self.readouts { repeats + 1 } else { 0 };
-        self.table.set(node + value::REPEATS, repeats);
-        if repeats > 0 {
-            node = self.table.find_or_add(node + value::TREE, REPEAT_KEY | u64::from(repeats), value::LEN)?;
-            last_readout = self.table.get(node + value::READOUT);
-        }
-        if last_readout == 0 {
-            self.table.append(readout.meter + meter::VALUE_LIST, node);
-        }
-        self.table.set(node + value::READOUT, self.readouts);
-        (readout.values, readout.expected) = (readout.values.saturating_add(1), self.next(node));
-        Ok(node)
-    }
-
-    /// The node for the record's DIF, VIF and plain text. The keys on the way to it hold all these
-    /// bytes behind a mark, so two records meet only if they are the same.
-    #[inline]
-    fn node_of_codes(&mut self, readout: &Readout, record: &Record<'_>) -> Result<Place, ErrorKind> {
         let counter;
         let codes = match record.dif().first() {
             Some(dif) => {
@@ -233,17 +224,41 @@ impl<'i> Index<'i> {
                 &counter
             }
         };
-        let (mut root, mut key) = (readout.meter + meter::VALUE_TREE, FIRST_MARK);
-        for byte in codes {
-            if key >> 56 != 0 {
-                (root, key) = (self.table.find_or_add(root, key, value::LEN)? + value::TREE, FURTHER_MARK);
+        readout.values = readout.values.saturating_add(1);
+        let (mut node, this_readout) = (readout.expected, self.readouts);
+        if codes.len() > KEY_BYTES || !self.table.has_key(node, key_of(FIRST_MARK, codes)) {
+            node = self.node_of_codes(readout.meter, codes)?;
+        }
+        let mut last_readout = 0;
+        if let Some([last, repeats]) = self.table.all_mut(node + value::READOUT) {
+            last_readout = replace(last, this_readout);
+            *repeats = if last_readout == this_readout { *repeats + 1 } else { 0 };
+            if let key @ 1.. = u64::from(*repeats) {
+                node = self.table.find_or_add(node + value::TREE, REPEAT_KEY | key, value::LEN)?;
+                last_readout = self.table.get(node + value::READOUT);
+                self.table.set(node + value::READOUT, this_readout);
             }
-            key = key << 8 | u64::from(*byte);
         }
-        if codes.len() < size_of::<u64>() && self.table.has_key(readout.expected, key) {
-            return Ok(readout.expected);
+        if last_readout == 0 {
+            self.table.append(readout.meter + meter::VALUE_LIST, node);
         }
-        self.table.find_or_add(root, key, value::LEN)
+        readout.expected = self.next(node);
+        Ok(node)
+    }
+
+    /// The node for a DIF, a VIF and a plain text. The keys on the way to it hold all their bytes,
+    /// so two records meet only if these are the same.
+    #[inline(never)]
+    fn node_of_codes(&mut self, meter: Place, mut codes: &[u8]) -> Result<Place, ErrorKind> {
+        let (mut root, mut mark) = (meter + meter::VALUE_TREE, FIRST_MARK);
+        loop {
+            let (part, rest) = codes.split_at_checked(KEY_BYTES).unwrap_or((codes, &[]));
+            let node = self.table.find_or_add(root, key_of(mark, part), value::LEN)?;
+            if rest.is_empty() {
+                return Ok(node);
+            }
+            (root, mark, codes) = (node + value::TREE, FURTHER_MARK, rest);
+        }
     }
 
     /// Takes the cells off a value, and gives the first.
@@ -258,6 +273,15 @@ impl<'i> Index<'i> {
 const FIRST_MARK: u64 = 1;
 const FURTHER_MARK: u64 = 2;
 const REPEAT_KEY: u64 = 1 << 63;
+const KEY_BYTES: usize = 7;
+
+#[inline]
+fn key_of(mark: u64, bytes: &[u8]) -> u64 {
+    match *bytes {
+        [dif, vif] => mark << 16 | u64::from(u16::from_be_bytes([dif, vif])),
+        _ => bytes.iter().fold(mark, |key, byte| key << 8 | u64::from(*byte)),
+    }
+}
 
 /// What stands for the codes in the fixed data structure. No record starts with `0F`, and the
 /// units of one quantity differ in their first letter there.

@@ -52,12 +52,17 @@ impl<'t> Table<'t> {
     /// The `N` words from `place` on.
     #[inline]
     pub(super) fn get_all<const N: usize>(&mut self, place: Place) -> [u32; N] {
-        self.words().get(place as usize..).and_then(<[u32]>::first_chunk).copied().unwrap_or([0; N])
+        self.all_mut(place).map_or([0; N], |words| *words)
+    }
+
+    #[inline]
+    pub(super) fn all_mut<const N: usize>(&mut self, place: Place) -> Option<&mut [u32; N]> {
+        self.words().get_mut(place as usize..(place as usize).wrapping_add(N))?.try_into().ok()
     }
 
     #[inline]
     pub(super) fn set_all<const N: usize>(&mut self, place: Place, words: [u32; N]) {
-        if let Some(slots) = self.words().get_mut(place as usize..).and_then(<[u32]>::first_chunk_mut) {
+        if let Some(slots) = self.all_mut(place) {
             *slots = words;
         }
     }
@@ -66,17 +71,23 @@ impl<'t> Table<'t> {
     #[inline]
     pub(super) fn allocate(&mut self, len: u32) -> Result<Place, ErrorKind> {
         let (start, end) = (self.used, self.used.checked_add(len).ok_or(ErrorKind::TableFull)?);
-        #[cfg(feature = "std")]
-        if let Words::Growing(words) = &mut self.words
-            && words.len() < end as usize
-        {
-            words.resize((end as usize).saturating_add(1024), 0);
-        }
         if self.words().len() < end as usize {
-            return Err(ErrorKind::TableFull);
+            self.grow(end as usize)?;
         }
         self.used = end;
         Ok(start)
+    }
+
+    #[cold]
+    fn grow(&mut self, _len: usize) -> Result<(), ErrorKind> {
+        match &mut self.words {
+            Words::Fixed(_) => Err(ErrorKind::TableFull),
+            #[cfg(feature = "std")]
+            Words::Growing(words) => {
+                words.resize(_len.saturating_add(1024), 0);
+                Ok(())
+            }
+        }
     }
 
     /// What to give [`release`](Self::release) to free all that is taken from now on.
@@ -91,9 +102,14 @@ impl<'t> Table<'t> {
     /// Adds `node` to the list whose first and last node are the two words at `list`.
     #[inline]
     pub(super) fn append(&mut self, list: Place, node: Place) {
-        let [first, last] = self.get_all(list);
-        self.set(if first == 0 { list } else { last + NEXT }, node);
-        self.set(list + 1, node);
+        match self.all_mut(list) {
+            Some(ends @ [0, _]) => *ends = [node; 2],
+            Some([_, last]) => {
+                let last = core::mem::replace(last, node);
+                self.set(last + NEXT, node);
+            }
+            None => {}
+        }
     }
 
     #[inline]

@@ -69,7 +69,7 @@ pub(super) fn value_of<'a>(record: &Record<'a>) -> Option<Value<'a>> {
     match record.raw_value() {
         _ if has_error && !says_so => None,
         _ if record.data().is_empty() => None,
-        value @ (Value::Text(_) | Value::Time(_) | Value::Bytes(_)) => Some(value),
+        value @ (Value::Number(_) | Value::Text(_) | Value::Time(_) | Value::Bytes(_)) => Some(value),
         value => value.to_decimal().map(Value::Number),
     }
 }
