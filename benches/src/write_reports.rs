@@ -12,11 +12,13 @@ const SERIAL: &str = "0016002609";
 /// With one readout of each meter, every value pays for its own header cell or `data` element.
 const READOUTS: [usize; 2] = [1, 10];
 
+type Write = Box<dyn Fn(&[Entry<'_>], &mut Vec<u8>) -> Summary>;
+
 pub fn workloads(frames: &[Vec<u8>]) -> Vec<Workload> {
     let frames: &'static [Vec<u8>] = frames.to_vec().leak();
     let mut workloads = Vec::new();
     for readouts in READOUTS {
-        let mut add = |name: &str, write: Box<dyn Fn(&[Entry<'_>], &mut Vec<u8>) -> Summary>| {
+        let mut add = |name: &str, write: Write| {
             let (entries, mut report) = (entries(frames, readouts), Vec::new());
             // A raw report decodes no values, so it is counted by the records that it carries.
             let count = readouts

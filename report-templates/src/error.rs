@@ -26,7 +26,7 @@ impl<E> Error<E> {
         self.index
     }
 
-    /// The sink's own error, if the kind is [`ErrorKind::Sink`].
+    /// The sink's own error, if the sink failed in this call.
     pub fn into_sink_error(self) -> Option<E> {
         self.sink_error
     }

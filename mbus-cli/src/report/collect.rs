@@ -147,8 +147,13 @@ impl<'r> Run<'r> {
             self.unfinished.entry(sender).or_insert_with(|| (place.to_string(), Batch::new())).1.push(&entry);
             return Ok(());
         }
-        if let Some((_, fragments)) = self.unfinished.remove(&sender)
-            && decoded.is_err()
+        let is_last_fragment = self.unfinished.contains_key(&sender)
+            && (self.decoder.peek_as(framing, received.bytes, &mut receiver::work_buffer()))
+                .is_ok_and(|alone| alone.content() == Content::Fragment);
+        // The raw row of a wired telegram holds its own frame, never the whole message.
+        if is_last_fragment
+            && let Some((_, fragments)) = self.unfinished.remove(&sender)
+            && (decoded.is_err() || sender.is_none())
         {
             self.collector.keep_fragments(&fragments, handle)?;
         }

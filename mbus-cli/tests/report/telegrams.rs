@@ -169,3 +169,21 @@ fn a_closed_pipe_ends_it_quietly() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
+
+/// A radio frame of meter 7 with an AFL of these two control bytes.
+fn fragment(control: [u8; 2], bytes: &[u8]) -> String {
+    let body = [&[0x44][..], &meter("7").to_link_bytes(), &[0x90, 2], &control, bytes].concat();
+    format!("{:02x}{}", body.len(), hex(&body))
+}
+
+#[test]
+fn fragments_make_one_row_and_those_of_an_unfinished_message_are_not_lost() {
+    let first = fragment([1, 0x40], &[0x7A, 0, 0, 0, 0, 0x03, 0x13]);
+    let both = format!("{first}\n{}\n", fragment([2, 0], &[0x15, 0x31, 0x00]));
+    assert_eq!(rows(&report("2108", &[], &both)), ["0016002609;00000007;2026-01-01 00:00:00;00;12,565"]);
+    assert_eq!(rows(&report("csv-10", &[], &both)).len(), 1 + 2);
+
+    let run = report("2108", &[], &first);
+    assert!(run.status == 1 && run.stderr.contains(":1: meter 00000007: the input ends"), "{}", run.stderr);
+    assert!(report("2102", &[], &first).text().contains(&first));
+}

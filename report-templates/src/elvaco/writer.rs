@@ -18,10 +18,12 @@ const LINE_END: &[u8] = b"\r\n";
 
 /// Writes a [`Report`] one row at a time, in constant memory. Without rows it writes nothing.
 ///
-/// Each row has reached the sink when its call returns.
+/// Each row has reached the sink when its call returns. Once the sink has failed, every call fails,
+/// because a further row could stand under the wrong header line.
 #[derive(Debug)]
 pub struct Writer<'a, S> {
     sink: S,
+    has_failed: bool,
     state: State<'a>,
 }
 
@@ -52,6 +54,7 @@ impl<'a, S: Sink> Writer<'a, S> {
         let (headings, shape, summary) = Default::default();
         Self {
             sink,
+            has_failed: false,
             state: State { report, calls: 0, has_rows: false, last: None, headings, shape, summary },
         }
     }
@@ -81,14 +84,20 @@ impl<'a, S: Sink> Writer<'a, S> {
 
     /// Ends the report and flushes the sink.
     pub fn finish(mut self) -> Result<Summary, Error<S::Error>> {
+        self.check()?;
         self.sink.flush().map_err(|error| Error::of_sink(error, self.state.calls))?;
         Ok(self.state.summary)
+    }
+
+    fn check(&self) -> Result<(), Error<S::Error>> {
+        if self.has_failed { Err(ErrorKind::Sink.at(self.state.calls)) } else { Ok(()) }
     }
 
     fn row(
         &mut self,
         write: impl FnOnce(&mut State<'a>, &mut Out<'_>) -> Result<(), ErrorKind>,
     ) -> Result<(), Error<S::Error>> {
+        self.check()?;
         let state = &mut self.state;
         write_to(&mut self.sink, state.report.style, |out| {
             (out.index, state.calls) = (state.calls, state.calls.saturating_add(1));
@@ -97,6 +106,7 @@ impl<'a, S: Sink> Writer<'a, S> {
             state.has_rows = true;
             Ok(())
         })
+        .inspect_err(|error| self.has_failed = error.kind() == ErrorKind::Sink)
     }
 }
 

@@ -29,9 +29,9 @@ pub(super) mod value {
     use crate::solvimus::table::OWN;
     /// The values whose codes go on after this one's, and its repeats.
     pub const TREE: u32 = OWN;
-    /// The last readout that had the value, and how often that repeated it.
+    /// Two words: the last readout that had the value, and how often that repeated it.
     pub const READOUT: u32 = OWN + 1;
-    pub const REPEATS: u32 = OWN + 2;
+
     pub const CELL_LIST: u32 = OWN + 3;
     pub const LEN: u32 = OWN + 5;
 }

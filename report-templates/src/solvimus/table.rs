@@ -79,12 +79,13 @@ impl<'t> Table<'t> {
     }
 
     #[cold]
-    fn grow(&mut self, _len: usize) -> Result<(), ErrorKind> {
+    #[cfg_attr(not(feature = "std"), expect(unused_variables, reason = "nothing grows without an allocator"))]
+    fn grow(&mut self, len: usize) -> Result<(), ErrorKind> {
         match &mut self.words {
             Words::Fixed(_) => Err(ErrorKind::TableFull),
             #[cfg(feature = "std")]
             Words::Growing(words) => {
-                words.resize(_len.saturating_add(1024), 0);
+                words.resize(len.saturating_add(1024), 0);
                 Ok(())
             }
         }

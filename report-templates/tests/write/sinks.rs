@@ -24,6 +24,7 @@ fn a_full_sink_is_an_error() {
             result.map_err(|error| error.kind()),
             if len < whole { Err(ErrorKind::Sink) } else { Ok(()) }
         );
+        assert_eq!(writer.finish().is_ok(), len == whole);
     }
     for name in ["csv-6", "csv-10", "json-1"] {
         let whole = solvimus_bytes(&solvimus(name), &entries);
