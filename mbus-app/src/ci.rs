@@ -67,36 +67,78 @@ pub(crate) const fn is_high_byte_first(ci: Ci) -> bool {
     matches!(ci.0, 0x76 | 0x77)
 }
 
+/// The header and content that follow `ci`, unless it is reserved on that link.
 #[inline]
 pub(crate) const fn announced_by(ci: Ci, wireless: bool) -> Option<(Form, Content)> {
+    match (ci.0, wireless) {
+        (0x73, true) => Some((Form::Long, Content::CompactFrame)),
+        // Withdrawn, or not known from the radio.
+        (
+            ..FIRST_IN_TABLE
+            | 0x56
+            | 0x5F
+            | 0x76
+            | 0x77
+            | 0x82
+            | 0x83
+            | 0x87..=0x89
+            | 0x9E
+            | 0x9F
+            | 0xB8..=0xBF,
+            true,
+        ) => None,
+        (0x00..=0x1F, _) => Some((Form::Absent, Content::Other)),
+        (code, _) => match TABLE.split_at_checked(code.wrapping_sub(FIRST_IN_TABLE) as usize) {
+            Some((_, [row, ..])) => *row,
+            _ => None,
+        },
+    }
+}
+
+const FIRST_IN_TABLE: u8 = 0x50;
+const TABLE_LEN: usize = 0xC6 - FIRST_IN_TABLE as usize;
+
+/// `on_the_wire` as a table, which is smaller and faster than its code.
+#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+static TABLE: [Option<(Form, Content)>; TABLE_LEN] = {
+    let mut table = [None; TABLE_LEN];
+    let mut row = 0;
+    while row < TABLE_LEN {
+        table[row] = on_the_wire(FIRST_IN_TABLE + row as u8);
+        row += 1;
+    }
+    table
+};
+
+const fn on_the_wire(code: u8) -> Option<(Form, Content)> {
     use {Content::*, Form::*};
-    Some(match (ci.0, wireless) {
-        (0x78, _) => (Absent, Records),
-        (0x7A, _) => (Short, Records),
-        (0x72, _) | (0x76, false) => (Long, Records),
-        (0x73 | 0x77, false) => (Fixed, Records),
-        (0x79, _) => (Absent, CompactFrame),
-        (0x7B, _) => (Short, CompactFrame),
-        (0x73, true) => (Long, CompactFrame),
-        (0x69, _) => (Absent, FormatFrame),
-        (0x6A, _) => (Short, FormatFrame),
-        (0x6B, _) => (Long, FormatFrame),
-        (0x70, _) => (Absent, ApplicationError),
-        (0x6E, _) => (Short, ApplicationError),
-        (0x6F, _) => (Long, ApplicationError),
-        (0x71, _) => (Absent, Alarm),
-        (0x74, _) => (Short, Alarm),
-        (0x75, _) => (Long, Alarm),
-        (0x8A, _) => (Short, Empty),
-        (0x8B, _) => (Long, Empty),
-        (0xA0..=0xB7, _) => (Absent, Manufacturer),
-        (0x66, _) | (0x00..=0x1F | 0x89, false) => (Absent, Other),
-        (0x67 | 0x7D | 0x7F | 0xC1 | 0xC4, _) | (0x88 | 0x9E, false) => (Short, Other),
-        (0x68 | 0x7C | 0x7E | 0xC2 | 0xC5, _) | (0x87 | 0x9F, false) => (Long, Other),
-        (0x50..=0x52 | 0x54 | 0x5C, _) | (0x56 | 0x83 | 0xB8..=0xBF, false) => (Absent, Command),
-        (0x5A | 0x61 | 0x65, _) => (Short, Command),
-        (0x53 | 0x55 | 0x5B | 0x60 | 0x64 | 0x6C | 0x6D | 0x80 | 0x84 | 0x85 | 0xC0 | 0xC3, _)
-        | (0x5F | 0x82, false) => (Long, Command),
+    Some(match code {
+        0x78 => (Absent, Records),
+        0x7A => (Short, Records),
+        0x72 | 0x76 => (Long, Records),
+        0x73 | 0x77 => (Fixed, Records),
+        0x79 => (Absent, CompactFrame),
+        0x7B => (Short, CompactFrame),
+        0x69 => (Absent, FormatFrame),
+        0x6A => (Short, FormatFrame),
+        0x6B => (Long, FormatFrame),
+        0x70 => (Absent, ApplicationError),
+        0x6E => (Short, ApplicationError),
+        0x6F => (Long, ApplicationError),
+        0x71 => (Absent, Alarm),
+        0x74 => (Short, Alarm),
+        0x75 => (Long, Alarm),
+        0x8A => (Short, Empty),
+        0x8B => (Long, Empty),
+        0xA0..=0xB7 => (Absent, Manufacturer),
+        0x66 | 0x89 => (Absent, Other),
+        0x67 | 0x7D | 0x7F | 0x88 | 0x9E | 0xC1 | 0xC4 => (Short, Other),
+        0x68 | 0x7C | 0x7E | 0x87 | 0x9F | 0xC2 | 0xC5 => (Long, Other),
+        0x50..=0x52 | 0x54 | 0x56 | 0x5C | 0x83 | 0xB8..=0xBF => (Absent, Command),
+        0x5A | 0x61 | 0x65 => (Short, Command),
+        0x53 | 0x55 | 0x5B | 0x5F | 0x60 | 0x64 | 0x6C | 0x6D | 0x80 | 0x82 | 0x84 | 0x85 | 0xC0 | 0xC3 => {
+            (Long, Command)
+        }
         _ => return None,
     })
 }

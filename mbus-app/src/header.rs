@@ -168,6 +168,13 @@ impl Header {
         self.form == Form::Fixed
     }
 
+    /// Names the meter of a short header, where that is not the sender.
+    pub(crate) fn address_short_header(&mut self, meter: Identity) {
+        if self.form == Form::Short {
+            self.meter = Some(meter);
+        }
+    }
+
     #[inline]
     pub(crate) fn is_long(&self) -> bool {
         self.form == Form::Long
@@ -184,47 +191,60 @@ impl Header {
         }
     }
 
-    /// Splits the header off the bytes after `ci`. Only a radio frame has a `sender`.
-    /// An error comes with the number of bytes that are left at its place.
+    /// Takes a CI and its header off `bytes` and into this one, which names the sender of a radio
+    /// frame. After an error, this header is as it was and `bytes` start at the fault.
     #[inline]
-    pub(crate) fn split(
-        ci: Ci,
-        bytes: &[u8],
-        sender: Option<Identity>,
-    ) -> Result<(Self, Content, &[u8]), (ErrorKind, usize)> {
-        const TRUNCATED: (ErrorKind, usize) = (ErrorKind::TruncatedHeader, 0);
-        let (form, content) =
-            ci::announced_by(ci, sender.is_some()).ok_or((ErrorKind::UnknownCi, bytes.len() + 1))?;
+    pub(crate) fn take(&mut self, wireless: bool, bytes: &mut &[u8]) -> Result<Content, ErrorKind> {
+        let &[ci, ref fields @ ..] = *bytes else {
+            return Ok(Content::Empty);
+        };
+        let ci = Ci(ci);
+        let (form, content) = ci::announced_by(ci, wireless).ok_or(ErrorKind::UnknownCi)?;
         let swapped = ci::is_high_byte_first(ci);
-        let mut header = Self { ci: Some(ci), form, ..Self::of_sender(sender) };
-        let rest = match (form, bytes) {
-            (Form::Absent, _) => return Ok((header, content, bytes)),
-            (Form::Short, _) => bytes,
-            (Form::Long, _) => {
-                let (&meter @ [a, b, c, d, low, high, version, kind], rest) =
-                    bytes.split_first_chunk().ok_or(TRUNCATED)?;
-                header.meter = Some(Identity::from_header_bytes(if swapped {
-                    [d, c, b, a, high, low, version, kind]
-                } else {
-                    meter
-                }));
-                rest
+        match (form, fields) {
+            (Form::Absent, _) => *bytes = fields,
+            (Form::Short, &[access_number, status, low, high, ref rest @ ..]) => {
+                (self.access_number, self.status, *bytes) = (access_number, status, rest);
+                self.configuration = u16::from_le_bytes([low, high]);
             }
-            (Form::Fixed, &[a, b, c, d, access_number, status, ref payload @ ..])
-                if payload.len() == FixedData::LEN =>
+            (
+                Form::Long,
+                &[a, b, c, d, e, f, version, kind, access_number, status, low, high, ref rest @ ..],
+            ) => {
+                (self.access_number, self.status, *bytes) = (access_number, status, rest);
+                let (id, name) = (u32::from_le_bytes([a, b, c, d]), u16::from_le_bytes([e, f]));
+                let configuration = u16::from_le_bytes([low, high]);
+                let (id, name, configuration) = match swapped {
+                    true => (id.swap_bytes(), name.swap_bytes(), configuration.swap_bytes()),
+                    false => (id, name, configuration),
+                };
+                self.meter = Some(Identity::new(
+                    MeterId::from_bcd(id),
+                    Manufacturer::from_code(name),
+                    version,
+                    DeviceType(kind),
+                ));
+                self.configuration = configuration;
+            }
+            (Form::Fixed, &[a, b, c, d, access_number, status, ref rest @ ..])
+                if rest.len() == FixedData::LEN =>
             {
-                let id =
-                    MeterId::from_bcd(u32::from_le_bytes(if swapped { [d, c, b, a] } else { [a, b, c, d] }));
-                let device_type = FixedData::device_type(payload.first_chunk().copied().unwrap_or_default());
-                let meter = Some(Identity::new(id, Manufacturer::from_code(0), 0, device_type));
-                return Ok((Self { meter, access_number, status, ..header }, content, payload));
+                (self.access_number, self.status, *bytes) = (access_number, status, rest);
+                let id = u32::from_le_bytes([a, b, c, d]);
+                let id = MeterId::from_bcd(if swapped { id.swap_bytes() } else { id });
+                self.meter =
+                    Some(Identity::new(id, Manufacturer::from_code(0), 0, FixedData::device_type(rest)));
             }
             (Form::Fixed, _) => {
-                return Err((ErrorKind::FixedDataLength, bytes.len().saturating_sub(6 + FixedData::LEN)));
+                *bytes = fields.get(6 + FixedData::LEN..).unwrap_or_default();
+                return Err(ErrorKind::FixedDataLength);
             }
-        };
-        let (&[access_number, status, low, high], payload) = rest.split_first_chunk().ok_or(TRUNCATED)?;
-        let configuration = u16::from_le_bytes(if swapped { [high, low] } else { [low, high] });
-        Ok((Self { access_number, status, configuration, ..header }, content, payload))
+            _ => {
+                *bytes = &[];
+                return Err(ErrorKind::TruncatedHeader);
+            }
+        }
+        (self.ci, self.form) = (Some(ci), form);
+        Ok(content)
     }
 }

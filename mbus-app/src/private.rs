@@ -20,14 +20,13 @@ pub const fn header_of_sender(sender: Option<Identity>) -> Header {
     Header::of_sender(sender)
 }
 
-/// An error comes with the number of bytes that are left at its place.
 #[inline]
-pub fn split_header(
-    ci: Ci,
-    bytes: &[u8],
-    sender: Option<Identity>,
-) -> Result<(Header, Content, &[u8]), (ErrorKind, usize)> {
-    Header::split(ci, bytes, sender)
+pub fn take_header(header: &mut Header, wireless: bool, bytes: &mut &[u8]) -> Result<Content, ErrorKind> {
+    header.take(wireless, bytes)
+}
+
+pub fn address_short_header(header: &mut Header, meter: Identity) {
+    header.address_short_header(meter);
 }
 
 pub fn header_bytes(

@@ -76,41 +76,20 @@ impl<'a> Telegram<'a> {
     #[inline]
     pub fn from_frame(frame: LongFrame<'a>) -> Result<Self, Error> {
         let link = Link::from(frame);
-        let fail = |(kind, left): (ErrorKind, usize)| {
-            kind.at(link.framing.input_offset(link.body.len().saturating_sub(left)))
-        };
-        let (ci, data, is_fragment) = match frame.ci() {
-            Ci::AFL => behind_afl(frame.data()).ok_or_else(|| fail((ErrorKind::TruncatedHeader, 0)))?,
-            ci => (Some(ci), frame.data(), false),
-        };
-        let (header, content, payload) = match ci {
-            Some(ci) => Header::split(ci, data, None).map_err(fail)?,
-            None => (Header::default(), Content::Empty, data),
-        };
-        let content = match content {
-            _ if is_fragment => Content::Fragment,
-            _ if header.announces_encryption(false) => Content::Encrypted,
-            content => content,
-        };
-        Ok(Self::plain(link, header, content, payload))
-    }
-
-    /// A telegram whose payload is the end of its frame.
-    #[inline]
-    pub(crate) fn plain(link: Link<'a>, header: Header, content: Content, payload: &'a [u8]) -> Self {
-        let origin =
-            Origin { framing: link.framing, start: link.body.len().saturating_sub(payload.len()) as u16 };
-        Self {
+        let (mut header, mut rest) = (Header::default(), link.body.get(2..).unwrap_or_default());
+        let content = read_header(&mut header, &mut rest);
+        let origin = Origin { framing: link.framing, start: link.body.len().wrapping_sub(rest.len()) as u16 };
+        Ok(Self {
             link,
             header,
-            content,
-            payload,
+            content: content.map_err(|kind| kind.at(origin.input_offset(0)))?,
+            payload: rest,
             origin,
             security: Security::None,
             unprotected_len: 0,
             withheld_len: 0,
             message_counter: None,
-        }
+        })
     }
 
     /// The records, in the meter's order.
@@ -231,16 +210,29 @@ impl<'a> Telegram<'a> {
     }
 }
 
-/// The CI and the bytes behind an AFL, and whether they are a fragment. Only the first has a CI.
-fn behind_afl(bytes: &[u8]) -> Option<(Option<Ci>, &[u8], bool)> {
-    let (&len, rest) = bytes.split_first()?;
-    let (&[id, flags, ..], rest) = rest.split_at_checked(len.into())? else {
-        return None;
-    };
-    let is_fragment = id > 1 || flags & 0x40 != 0;
-    Some(match rest {
-        [ci, data @ ..] if id <= 1 => (Some(Ci(*ci)), data, is_fragment),
-        _ => (None, rest, is_fragment),
+/// Takes all before the payload off `bytes`. An AFL is only skipped, as checking it takes a key.
+#[inline]
+fn read_header(header: &mut Header, bytes: &mut &[u8]) -> Result<Content, ErrorKind> {
+    const MORE_FRAGMENTS: u8 = 0x40;
+    let mut is_fragment = false;
+    if let [ci, afl @ ..] = *bytes
+        && Ci(*ci) == Ci::AFL
+    {
+        let layer = afl.split_first().and_then(|(len, rest)| rest.split_at_checked(usize::from(*len)));
+        let Some((&[id, flags, ..], rest)) = layer else {
+            *bytes = &[];
+            return Err(ErrorKind::TruncatedHeader);
+        };
+        (*bytes, is_fragment) = (rest, flags & MORE_FRAGMENTS != 0);
+        // Only the first fragment has a header.
+        if id > 1 {
+            return Ok(Content::Fragment);
+        }
+    }
+    Ok(match header.take(false, bytes)? {
+        _ if is_fragment => Content::Fragment,
+        _ if header.announces_encryption(false) => Content::Encrypted,
+        content => content,
     })
 }
 

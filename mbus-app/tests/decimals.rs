@@ -105,3 +105,14 @@ proptest! {
         prop_assert_eq!((Real::new(real, -2).unscaled(), Real::new(real, -2).to_decimal()), (real, number(&text).shifted(-2)));
     }
 }
+
+/// `MBUS_REAL_STEP=1 cargo test --release -p mbus-app --test decimals` tries every positive one.
+#[test]
+fn reals_print_as_core_prints_them() {
+    let step = std::env::var("MBUS_REAL_STEP").map_or(49_999, |step| step.parse().unwrap());
+    let around_powers_of_two = (1..255).flat_map(|exponent| [(exponent << 23) - 1, exponent << 23]);
+    for bits in (0..f32::INFINITY.to_bits()).step_by(step).chain(1..99).chain(around_powers_of_two) {
+        let real = f32::from_bits(bits);
+        assert_eq!(Real::new(real, 0).to_decimal(), Some(number(&format!("{real:e}"))), "{bits:08x}");
+    }
+}

@@ -1,9 +1,6 @@
 //! The fields of the authentication and fragmentation layer.
 
-use crate::{
-    ErrorKind,
-    buffer::{overwrite, take, take_if},
-};
+use crate::{ErrorKind, buffer::take};
 
 // The high byte of the fragmentation control field: what this frame has.
 const MORE_FRAGMENTS: u8 = 0x40;
@@ -19,88 +16,59 @@ const COVERS_COUNTER: u8 = 0x20;
 const COVERS_KEY_INFO: u8 = 0x10;
 const CMAC_8: u8 = 5;
 
-/// The AFL of one frame.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Afl {
+/// The length of the MAC that OMS uses.
+pub(crate) const OMS_MAC_LEN: usize = 8;
+
+/// The AFL of one frame, or of a message that was put together. A frame without one has the default.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Afl<'a> {
     pub(crate) fragment_id: u8,
     pub(crate) more_fragments: bool,
-    pub(crate) fields: MessageFields,
+    /// Message control, key information, counter, MAC and message length. An absent one is empty.
+    pub(crate) fields: [&'a [u8]; 5],
 }
 
-/// The fields that belong to a whole message, whichever fragment brought them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct MessageFields {
-    control: Option<[u8; 1]>,
-    key_info: Option<[u8; 2]>,
-    pub(crate) counter: Option<[u8; 4]>,
-    length: Option<[u8; 2]>,
-    mac: Option<([u8; 16], u8)>,
-}
-
-impl Afl {
-    /// Takes the CI and the layer off `bytes`.
-    pub(crate) fn take(bytes: &mut &[u8]) -> Result<Self, ErrorKind> {
-        let [_, len] = take(bytes).ok_or(ErrorKind::Truncated)?;
-        let fields = bytes.split_off(..usize::from(len)).ok_or(ErrorKind::Truncated)?;
-        Self::parse(fields).ok_or(ErrorKind::AflLength)
+impl<'a> Afl<'a> {
+    /// Takes the CI and the layer off `bytes` and into this one.
+    pub(crate) fn take(&mut self, bytes: &mut &'a [u8]) -> Result<(), ErrorKind> {
+        let mut rest = *bytes;
+        let [_, len] = take(&mut rest).ok_or(ErrorKind::Truncated)?;
+        let mut layer = rest.split_off(..usize::from(len)).ok_or(ErrorKind::Truncated)?;
+        let [fragment_id, flags] = take(&mut layer).ok_or(ErrorKind::AflLength)?;
+        (self.fragment_id, self.more_fragments) = (fragment_id, flags & MORE_FRAGMENTS != 0);
+        for (field, flag) in
+            self.fields.iter_mut().zip(&[HAS_CONTROL, HAS_KEY_INFO, HAS_COUNTER, HAS_MAC, HAS_LENGTH])
+        {
+            let len = match flags & flag {
+                0 => continue,
+                HAS_CONTROL => 1,
+                HAS_COUNTER => 4,
+                // Its type may have come in an earlier fragment, so its length is what is left for it.
+                HAS_MAC => layer.len().wrapping_sub(if flags & HAS_LENGTH == 0 { 0 } else { 2 }),
+                _ => 2,
+            };
+            *field = layer.split_off(..len).ok_or(ErrorKind::AflLength)?;
+        }
+        if !layer.is_empty() {
+            return Err(ErrorKind::AflLength);
+        }
+        *bytes = rest;
+        Ok(())
     }
 
-    fn parse(mut bytes: &[u8]) -> Option<Self> {
-        let [fragment_id, flags] = take(&mut bytes)?;
-        let has = |field| flags & field != 0;
-        let control = take_if(has(HAS_CONTROL), &mut bytes)?;
-        let key_info = take_if(has(HAS_KEY_INFO), &mut bytes)?;
-        let counter = take_if(has(HAS_COUNTER), &mut bytes)?;
-        let mut mac = None;
-        if has(HAS_MAC) {
-            // Its type may have come in an earlier fragment, so its length is what is left for it.
-            let sent = bytes.split_off(..bytes.len().checked_sub(2 * usize::from(has(HAS_LENGTH)))?)?;
-            let mut padded = [0; 16];
-            overwrite(&mut padded, sent);
-            mac = Some((padded, sent.len() as u8));
-        }
-        let length = take_if(has(HAS_LENGTH), &mut bytes)?;
-        let fields = MessageFields { control, key_info, counter, length, mac };
-        bytes.is_empty().then_some(Self { fragment_id, more_fragments: has(MORE_FRAGMENTS), fields })
+    /// The form that OMS uses, from the CI up to the MAC. The MAC covers its last five bytes.
+    pub(crate) const fn oms([a, b, c, d]: [u8; 4]) -> [u8; 9] {
+        let (len, flags) = (7 + OMS_MAC_LEN as u8, HAS_CONTROL | HAS_COUNTER | HAS_MAC);
+        [mbus_app::Ci::AFL.0, len, 0, flags, COVERS_COUNTER | CMAC_8, a, b, c, d]
     }
 
     pub(crate) const fn is_fragment(&self) -> bool {
         self.more_fragments || self.fragment_id > 1
     }
-}
-
-impl MessageFields {
-    /// The length of the MAC that OMS uses.
-    pub(crate) const OMS_MAC_LEN: usize = 8;
-
-    /// The form that OMS uses, before its MAC is known, and its bytes from the CI up to that MAC.
-    pub(crate) fn oms(counter: [u8; 4]) -> (Self, [u8; 9]) {
-        let (control, [a, b, c, d]) = (COVERS_COUNTER | CMAC_8, counter);
-        let (len, flags) = (7 + Self::OMS_MAC_LEN as u8, HAS_CONTROL | HAS_COUNTER | HAS_MAC);
-        let fields = Self { control: Some([control]), counter: Some(counter), ..Self::default() };
-        (fields, [mbus_app::Ci::AFL.0, len, 0, flags, control, a, b, c, d])
-    }
-
-    /// Adds a later fragment's fields, unless they contradict those of the message.
-    pub(crate) fn merged(self, later: Self) -> Option<Self> {
-        fn merge<T: PartialEq>(own: Option<T>, later: Option<T>) -> Option<Option<T>> {
-            match (own, later) {
-                (Some(own), Some(later)) if own != later => None,
-                (own, later) => Some(own.or(later)),
-            }
-        }
-        Some(Self {
-            control: merge(self.control, later.control)?,
-            key_info: merge(self.key_info, later.key_info)?,
-            counter: merge(self.counter, later.counter)?,
-            length: merge(self.length, later.length)?,
-            mac: merge(self.mac, later.mac)?,
-        })
-    }
 
     pub(crate) fn check_length(&self, message: &[u8]) -> Result<(), ErrorKind> {
-        match self.length {
-            Some(length) if usize::from(u16::from_le_bytes(length)) != message.len() => {
+        match self.fields {
+            [.., &[low, high]] if usize::from(u16::from_le_bytes([low, high])) != message.len() => {
                 Err(ErrorKind::AflLength)
             }
             _ => Ok(()),
@@ -108,35 +76,42 @@ impl MessageFields {
     }
 
     pub(crate) fn key_version(&self) -> Option<u8> {
-        self.key_info.map(|[_, version]| version)
+        let [_, key_info, ..] = self.fields;
+        key_info.last().copied()
     }
 
-    /// The MAC. The sender picks its type, so one that is short enough to guess is refused.
-    pub(crate) fn mac(&self) -> Result<&[u8], ErrorKind> {
-        let (Some([control]), Some((mac, sent_len))) = (self.control, &self.mac) else {
+    pub(crate) fn counter(&self) -> Option<[u8; 4]> {
+        let [_, _, counter, ..] = self.fields;
+        counter.first_chunk().copied()
+    }
+
+    pub(crate) fn has_mac(&self) -> bool {
+        matches!(self.fields, [.., [_, ..], _])
+    }
+
+    /// The MAC, and all that it covers. The sender picks its type, so one that is short enough to
+    /// guess is refused.
+    pub(crate) fn mac_and_input(&self, message: &'a [u8]) -> Result<(&'a [u8], [&'a [u8]; 5]), ErrorKind> {
+        let [control @ &[flags], key_info, counter, mac @ [_, ..], length] = self.fields else {
             return Err(ErrorKind::AuthenticationFailed);
         };
-        let len = match control & 0xF {
-            0 => return Err(ErrorKind::AuthenticationFailed),
+        let mac_len = match flags & 0xF {
+            0 => 0,
             kind @ CMAC_8..=7 => 4 * (kind - 3),
             _ => return Err(ErrorKind::UnsupportedSecurity),
         };
-        mac.get(..len.into()).filter(|_| len == *sent_len).ok_or(ErrorKind::AuthenticationFailed)
-    }
-
-    /// All that the MAC covers, in order.
-    pub(crate) fn mac_input<'s>(&'s self, message: &'s [u8]) -> Result<[&'s [u8]; 5], ErrorKind> {
-        let control @ [flags] = self.control.as_ref().ok_or(ErrorKind::AuthenticationFailed)?;
-        let covered = |flag: u8, field: Option<&'s [u8]>| match flags & flag {
-            0 => Ok(&[][..]),
-            _ => field.ok_or(ErrorKind::AuthenticationFailed),
+        let covered = |flag: u8, field: &'a [u8]| match (flags & flag, field) {
+            (0, _) => Ok(&[][..]),
+            (_, []) => Err(ErrorKind::AuthenticationFailed),
+            _ => Ok(field),
         };
-        Ok([
+        let input = [
             control,
-            covered(COVERS_KEY_INFO, self.key_info.as_ref().map(|field| field.as_slice()))?,
-            covered(COVERS_COUNTER, self.counter.as_ref().map(|field| field.as_slice()))?,
-            covered(COVERS_LENGTH, self.length.as_ref().map(|field| field.as_slice()))?,
+            covered(COVERS_KEY_INFO, key_info)?,
+            covered(COVERS_COUNTER, counter)?,
+            covered(COVERS_LENGTH, length)?,
             message,
-        ])
+        ];
+        if mac.len() == mac_len.into() { Ok((mac, input)) } else { Err(ErrorKind::AuthenticationFailed) }
     }
 }

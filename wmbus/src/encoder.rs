@@ -10,13 +10,13 @@ use mbus_frame::LongFrame;
 
 use crate::{
     Aes, Error, ErrorKind, Key,
-    afl::MessageFields,
+    afl::{Afl, OMS_MAC_LEN},
     buffer::{Appender, overwrite},
     ell::SHORT_ELL,
     formats::write_frame,
     security::{
         BLOCK_LEN, Configuration, Extension, SoftwareAes, mode5_iv,
-        primitives::{cbc_encrypt, cmac, derive_keys},
+        primitives::{MessageKeys, cbc_encrypt, cmac},
     },
 };
 
@@ -204,20 +204,21 @@ impl<'e> Encoder<'e> {
             let content = write_header(&announcing(5), sender, out)?;
             return write_blocks(out, content, key, &mode5_iv(meter, access_number));
         };
-        let (fields, afl) = MessageFields::oms(counter);
+        let afl @ [_, _, _, _, covered @ ..] = Afl::oms(counter);
         out.push(&afl)?;
         let mac_start = out.len();
-        out.push(&[0; MessageFields::OMS_MAC_LEN])?;
+        out.push(&[0; OMS_MAC_LEN])?;
         let message_start = out.len();
         let content = write_header(&announcing(7), sender, out)?;
         out.push(&[Extension::DERIVATION_A | self.key_id])?;
         if configuration.has_counter() {
             out.push(&counter)?;
         }
-        let keys = derive_keys(self.aes, key, content == Content::Command, counter, meter.id());
+        let keys = &mut MessageKeys::new();
+        keys.derive(self.aes, key, content == Content::Command, counter, meter.id());
         write_blocks(out, content, &keys.encryption, &[0; 16])?;
-        let mac = cmac(self.aes, &keys.mac, &fields.mac_input(out.since(message_start))?);
-        overwrite(out.since(mac_start), mac.get(..MessageFields::OMS_MAC_LEN).unwrap_or_default());
+        let mac = cmac(self.aes, &keys.mac, &[&covered, out.since(message_start)]);
+        overwrite(out.since(mac_start), mac.get(..OMS_MAC_LEN).unwrap_or_default());
         Ok(())
     }
 }
@@ -228,12 +229,10 @@ fn write_header(
     out: &mut Appender<'_>,
 ) -> Result<Content, ErrorKind> {
     let (ci, fields) = app::header_bytes(*header, sender.is_some()).map_err(ErrorKind::Telegram)?;
-    out.push(&[ci.0])?;
     let start = out.len();
-    out.extend(fields)?;
-    let (_, content, _) =
-        app::split_header(ci, out.since(start), sender).map_err(|(kind, _)| ErrorKind::Telegram(kind))?;
-    Ok(content)
+    out.extend([ci.0].into_iter().chain(fields))?;
+    app::take_header(&mut Header::default(), sender.is_some(), &mut &*out.since(start))
+        .map_err(ErrorKind::Telegram)
 }
 
 fn write_plain_text(

@@ -117,24 +117,22 @@ impl Namer<'_, '_> {
 
     fn name_layers(mut self) -> Option<()> {
         self.name_link()?;
-        let ell = self.layers.take_ell().ok()?;
+        self.layers.take_ell().ok()?;
         self.read_since("extended link layer");
-        if let Some(ell) = &ell {
-            if ell.encryption() != 0 {
-                self.field(self.layers.rest.len(), "encrypted by the link layer", Shown::Nothing);
-                return None;
-            }
-            self.layers.take_payload_crc(ell).ok()?;
-            self.read_since("payload CRC");
+        if self.layers.is_link_encrypted() {
+            self.field(self.layers.rest.len(), "encrypted by the link layer", Shown::Nothing);
+            return None;
         }
-        let afl = self.layers.take_afl().ok()?;
+        self.layers.take_payload_crc().ok()?;
+        self.read_since("payload CRC");
+        self.layers.take_afl().ok()?;
         self.read_since("authentication and fragmentation layer");
-        if afl.is_some_and(|afl| afl.is_fragment()) {
+        if self.layers.afl.is_fragment() {
             self.field(self.layers.rest.len(), "fragment", Shown::Nothing);
             return None;
         }
         self.field(1, "CI field", Shown::Nothing);
-        self.layers.take_header(ell.as_ref()).ok()?;
+        self.layers.take_header().ok()?;
         self.name_header()
     }
 

@@ -11,7 +11,13 @@ pub const MAX_FRAME_LEN: usize = 290;
 pub(crate) const LINK_HEADER_LEN: usize = 10;
 pub(crate) const CRC_LEN: usize = 2;
 
-static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_EN_13757);
+/// A microcontroller hears a few frames a second and counts flash; a server has 8 KB to spare.
+#[cfg(target_os = "none")]
+type Tables = crc::NoTable;
+#[cfg(not(target_os = "none"))]
+type Tables = crc::Table<16>;
+
+static CRC: Crc<u16, Tables> = Crc::<u16, Tables>::new(&CRC_16_EN_13757);
 
 pub(crate) fn crc(bytes: &[u8]) -> u16 {
     CRC.checksum(bytes)

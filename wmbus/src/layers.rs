@@ -13,13 +13,17 @@ use crate::{
     formats::{LINK_HEADER_LEN, check_crc},
 };
 
+/// Each step changes this in place and fails with a bare kind. Passing results by value would
+/// double the code in a firmware image.
 pub(crate) struct Layers<'a> {
     pub(crate) link: Link<'a>,
+    pub(crate) ell: Option<Ell>,
+    pub(crate) afl: Afl<'a>,
     pub(crate) header: Header,
-    /// What has not been read. Decryption replaces it with as many plain bytes.
+    /// What has not been read. Decryption by the link layer replaces it with as many plain bytes.
     pub(crate) rest: &'a [u8],
     /// The length of a message that was put together from fragments.
-    message_len: Option<usize>,
+    pub(crate) message_len: Option<usize>,
 }
 
 impl<'a> Layers<'a> {
@@ -27,83 +31,76 @@ impl<'a> Layers<'a> {
     pub(crate) fn new(link: Link<'a>) -> Self {
         let address_end = if link.framing().is_wireless() { LINK_HEADER_LEN - 1 } else { 2 };
         let rest = link.body().get(address_end..).unwrap_or_default();
-        Self { link, header: app::header_of_sender(link.sender()), rest, message_len: None }
+        Self {
+            link,
+            ell: None,
+            afl: Afl::default(),
+            header: app::header_of_sender(link.sender()),
+            rest,
+            message_len: None,
+        }
     }
 
-    /// Goes on in a message that was put together from fragments.
-    pub(crate) fn enter_message(&mut self, message: &'a [u8]) {
-        (self.rest, self.message_len) = (message, Some(message.len()));
-    }
-
-    /// The place in the link's body where `left` bytes are left.
-    #[inline]
-    pub(crate) fn position(&self, left: usize) -> Option<usize> {
-        self.message_len.is_none().then(|| self.link.body().len().saturating_sub(left))
-    }
-
-    /// An error at the place where `left` bytes are left.
+    /// The error of a step that has just failed.
     #[cold]
-    pub(crate) fn error_at(&self, kind: ErrorKind, left: usize) -> Error {
+    pub(crate) fn error(&self, kind: ErrorKind) -> Error {
+        let left = match kind {
+            ErrorKind::Truncated => 0,
+            // The mode, or the extension with the key derivation, is the last that was read.
+            ErrorKind::UnsupportedSecurity => self.rest.len() + 1,
+            _ => self.rest.len(),
+        };
         let framing = self.link.framing();
-        let offset = match self.position(left) {
-            Some(position) => framing.input_offset(position).min(self.link.as_bytes().len()),
-            None => self.message_len.unwrap_or(0).saturating_sub(left),
+        let offset = match self.message_len {
+            Some(len) => len.saturating_sub(left),
+            None => framing
+                .input_offset(self.link.body().len().saturating_sub(left))
+                .min(self.link.as_bytes().len()),
         };
         Error { offset, kind, header: self.header, wireless: Some(framing.is_wireless()) }
     }
 
-    /// An error about what has not been read.
     #[inline]
-    pub(crate) fn error(&self, kind: ErrorKind) -> Error {
-        self.error_at(kind, if kind == ErrorKind::Truncated { 0 } else { self.rest.len() })
-    }
-
-    #[inline]
-    pub(crate) fn take_ell(&mut self) -> Result<Option<Ell>, Error> {
-        match self.rest {
-            [ci, ..] if Ell::is_announced_by(*ci) && self.link.framing().is_wireless() => {
-                Ell::take(&mut self.rest).map(Some).ok_or_else(|| self.error(ErrorKind::Truncated))
-            }
-            _ => Ok(None),
-        }
-    }
-
-    /// Checks and skips the payload CRC of an ELL that is not encrypted.
-    pub(crate) fn take_payload_crc(&mut self, ell: &Ell) -> Result<(), Error> {
-        if ell.has_crc {
-            self.rest = behind_payload_crc(self.rest).map_err(|kind| self.error(kind))?;
+    pub(crate) fn take_ell(&mut self) -> Result<(), ErrorKind> {
+        if self.rest.first().is_some_and(|ci| Ell::is_announced_by(*ci)) && self.link.framing().is_wireless()
+        {
+            self.ell = Some(Ell::take(&mut self.rest).ok_or(ErrorKind::Truncated)?);
         }
         Ok(())
     }
 
+    pub(crate) fn is_link_encrypted(&self) -> bool {
+        self.ell.is_some_and(|ell| ell.encryption() != 0)
+    }
+
+    /// Checks and skips the payload CRC of an ELL that is not encrypted.
     #[inline]
-    pub(crate) fn take_afl(&mut self) -> Result<Option<Afl>, Error> {
-        if self.rest.first() != Some(&Ci::AFL.0) {
-            return Ok(None);
+    pub(crate) fn take_payload_crc(&mut self) -> Result<(), ErrorKind> {
+        if self.ell.is_some_and(|ell| ell.has_crc) {
+            self.rest = behind_payload_crc(self.rest)?;
         }
-        let mut rest = self.rest;
-        let afl = Afl::take(&mut rest).map_err(|kind| self.error(kind))?;
-        self.rest = rest;
-        Ok(Some(afl))
+        Ok(())
+    }
+
+    /// Whether there was one.
+    #[inline]
+    pub(crate) fn take_afl(&mut self) -> Result<bool, ErrorKind> {
+        if self.rest.first() == Some(&Ci::AFL.0) {
+            self.afl.take(&mut self.rest).map(|()| true)
+        } else {
+            Ok(false)
+        }
     }
 
     /// Reads the transport header. A frame may end before it.
     #[inline]
-    pub(crate) fn take_header(&mut self, ell: Option<&Ell>) -> Result<Content, Error> {
-        let [ci, bytes @ ..] = self.rest else {
-            return Ok(Content::Empty);
-        };
-        let split = |meter| app::split_header(Ci(*ci), bytes, meter);
-        let parts = match (split(self.link.sender()), ell.and_then(|ell| ell.receiver)) {
-            // The sender of a command is not the meter.
-            (Ok((header, Content::Command, _)), receiver @ Some(_)) if header.configuration().is_some() => {
-                split(receiver)
-            }
-            (parts, _) => parts,
-        };
-        let content;
-        (self.header, content, self.rest) =
-            parts.map_err(|(kind, left)| self.error_at(ErrorKind::Telegram(kind), left))?;
+    pub(crate) fn take_header(&mut self) -> Result<Content, ErrorKind> {
+        let content = app::take_header(&mut self.header, self.link.framing().is_wireless(), &mut self.rest)
+            .map_err(ErrorKind::Telegram)?;
+        // The sender of a command is not the meter.
+        if let (Content::Command, Some(Ell { receiver: Some(meter), .. })) = (content, &self.ell) {
+            app::address_short_header(&mut self.header, *meter);
+        }
         Ok(content)
     }
 
@@ -112,10 +109,16 @@ impl<'a> Layers<'a> {
         app::announces_encryption(&self.header, self.link.framing().is_wireless())
     }
 
-    /// What has not been read, as a payload.
+    /// The place of what has not been read in the link's body, if it has one.
     #[inline]
-    pub(crate) fn payload(&self, content: Content, security: Security) -> Payload<'a> {
-        let (bytes, start) = (self.rest, self.position(self.rest.len()));
+    pub(crate) fn position(&self) -> Option<usize> {
+        self.message_len.is_none().then(|| self.link.body().len().wrapping_sub(self.rest.len()))
+    }
+
+    /// What has not been read, as a plain payload.
+    #[inline]
+    pub(crate) fn payload(&self, content: Content) -> Payload<'a> {
+        let (bytes, start, security) = (self.rest, self.position(), Security::None);
         Payload {
             content,
             bytes,
@@ -129,25 +132,23 @@ impl<'a> Layers<'a> {
 
     /// Ends the walk without a key.
     pub(crate) fn peek(mut self) -> Result<Telegram<'a>, Error> {
-        let content = self.skip_to_payload()?;
-        Ok(app::telegram(self.link, self.header, self.payload(content, Security::None)))
+        let content = self.skip_to_payload().map_err(|kind| self.error(kind))?;
+        Ok(app::telegram(self.link, self.header, self.payload(content)))
     }
 
-    fn skip_to_payload(&mut self) -> Result<Content, Error> {
-        let ell = self.take_ell()?;
-        match &ell {
-            Some(ell) if ell.encryption() != 0 => return Ok(Content::Encrypted),
-            Some(ell) => self.take_payload_crc(ell)?,
-            None => {}
+    fn skip_to_payload(&mut self) -> Result<Content, ErrorKind> {
+        self.take_ell()?;
+        if self.is_link_encrypted() {
+            return Ok(Content::Encrypted);
         }
-        if let Some(afl) = self.take_afl()?.filter(Afl::is_fragment) {
-            if afl.fragment_id <= 1 {
-                self.take_header(ell.as_ref())?;
-            }
-            return Ok(Content::Fragment);
-        }
-        let content = self.take_header(ell.as_ref())?;
-        Ok(if self.is_encrypted() { Content::Encrypted } else { content })
+        self.take_payload_crc()?;
+        self.take_afl()?;
+        let content = if self.afl.fragment_id <= 1 { self.take_header()? } else { Content::Fragment };
+        Ok(match content {
+            _ if self.afl.is_fragment() => Content::Fragment,
+            _ if self.is_encrypted() => Content::Encrypted,
+            content => content,
+        })
     }
 }
 

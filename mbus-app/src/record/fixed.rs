@@ -45,8 +45,8 @@ impl<'a> FixedData<'a> {
         Self { units, counters, status, high_byte_first }
     }
 
-    pub(crate) fn device_type(units: [u8; 2]) -> DeviceType {
-        match medium(units) {
+    pub(crate) fn device_type(payload: &[u8]) -> DeviceType {
+        match payload.first_chunk().copied().map_or(0, medium) {
             0xA => DeviceType::GAS,
             0xB => DeviceType::HEAT_OUTLET,
             0xC => DeviceType::WARM_WATER,

@@ -2,7 +2,9 @@
 
 mod decimal;
 mod decimal_text;
+mod month_length;
 mod real;
+mod shortest;
 mod text;
 mod time;
 mod time_coding;

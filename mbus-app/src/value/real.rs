@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::Decimal;
+use super::{Decimal, shortest::shortest};
 
 /// A 32-bit real as the meter sent it, and the power of ten that scales it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,8 +32,8 @@ impl Real {
     /// The shortest decimal that reads back as the same `f32`, scaled.
     /// Every real that comes from a record has one.
     pub fn to_decimal(self) -> Option<Decimal> {
-        let shortest = Decimal::from_ascii(ryu::Buffer::new().format(self.unscaled).as_bytes(), b'.').ok()?;
-        Some(shortest.normalized().shifted(self.exponent)?.normalized())
+        let number = shortest(self.unscaled)?;
+        if number.magnitude == 0 { Some(number) } else { number.shifted(self.exponent) }
     }
 }
 

@@ -4,6 +4,8 @@ use core::fmt;
 
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 
+use super::month_length::month_length;
+
 /// A date, a time of day or both, by the meter's own clock. It has no time zone.
 ///
 /// It prints as ISO 8601, with the fields that it has: `2013-05-31`, `2014-03-13T11:11`,
@@ -11,13 +13,21 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TimePoint {
     pub(super) fields: Fields,
-    pub(super) year: Option<i32>,
-    pub(super) month: Option<u8>,
-    pub(super) day: Option<u8>,
-    pub(super) hour: Option<u8>,
-    pub(super) minute: Option<u8>,
-    pub(super) second: Option<u8>,
+    pub(super) year: i32,
+    pub(super) month: u8,
+    pub(super) day: u8,
+    pub(super) hour: u8,
+    pub(super) minute: u8,
+    pub(super) second: u8,
     pub(super) summer_time: bool,
+}
+
+// For a field that is absent or means "every". Options would double the size and the work.
+pub(super) const NO_YEAR: i32 = i32::MIN;
+pub(super) const NO_NUMBER: u8 = 0xFF;
+
+const fn number(field: u8) -> Option<u8> {
+    if field == NO_NUMBER { None } else { Some(field) }
 }
 
 /// The fields that a time has. One of them without a number means "every".
@@ -31,22 +41,14 @@ pub(super) enum Fields {
 
 impl TimePoint {
     pub(super) const fn blank(fields: Fields) -> Self {
-        Self {
-            fields,
-            year: None,
-            month: None,
-            day: None,
-            hour: None,
-            minute: None,
-            second: None,
-            summer_time: false,
-        }
+        let [month, day, hour, minute, second] = [NO_NUMBER; 5];
+        Self { fields, year: NO_YEAR, month, day, hour, minute, second, summer_time: false }
     }
 
     /// The day and month in every year, such as a billing date.
     pub fn every_year(month: u8, day: u8) -> Option<Self> {
-        let time = Self { month: Some(month), day: Some(day), ..Self::blank(Fields::Date) };
-        time.exists().then_some(time)
+        let time = Self { month, day, ..Self::blank(Fields::Date) };
+        (month <= 12 && (1..=31).contains(&day) && time.exists()).then_some(time)
     }
 
     /// Unpacks a date of type G, which some reports print as a number.
@@ -62,11 +64,13 @@ impl TimePoint {
     /// Whether some year has this time.
     #[inline]
     pub(super) fn exists(&self) -> bool {
-        const A_LEAP_YEAR: i32 = 2000;
-        let or = |field: Option<u8>, any| u32::from(field.unwrap_or(any));
-        NaiveDate::from_ymd_opt(self.year.unwrap_or(A_LEAP_YEAR), or(self.month, 1), or(self.day, 1))
-            .is_some()
-            && NaiveTime::from_hms_opt(or(self.hour, 0), or(self.minute, 0), or(self.second, 0)).is_some()
+        let is_below = |field: u8, limit| field < limit || field == NO_NUMBER;
+        let days = if self.month == NO_NUMBER { 31 } else { month_length(self.year, self.month) };
+        days > 0
+            && is_below(self.day, days + 1)
+            && is_below(self.hour, 24)
+            && is_below(self.minute, 60)
+            && is_below(self.second, 60)
     }
 
     /// Whether it has a date.
@@ -86,9 +90,9 @@ impl TimePoint {
     /// Whether one of its fields means "every".
     #[inline]
     pub const fn is_recurring(&self) -> bool {
-        self.has_date() && (self.year.is_none() || self.month.is_none() || self.day.is_none())
-            || self.has_time() && (self.hour.is_none() || self.minute.is_none())
-            || self.has_seconds() && self.second.is_none()
+        self.has_date() && (self.year().is_none() || self.month().is_none() || self.day().is_none())
+            || self.has_time() && (self.hour().is_none() || self.minute().is_none())
+            || self.has_seconds() && self.second().is_none()
     }
 
     /// Whether the meter says that its clock is on summer time. The fields are not shifted.
@@ -98,43 +102,43 @@ impl TimePoint {
 
     /// The year, unless it is absent or means "every".
     pub const fn year(&self) -> Option<i32> {
-        self.year
+        if self.year == NO_YEAR { None } else { Some(self.year) }
     }
 
     /// The month from 1, unless it is absent or means "every".
     pub const fn month(&self) -> Option<u8> {
-        self.month
+        number(self.month)
     }
 
     /// The day from 1, unless it is absent or means "every".
     pub const fn day(&self) -> Option<u8> {
-        self.day
+        number(self.day)
     }
 
     /// The hour, unless it is absent or means "every".
     pub const fn hour(&self) -> Option<u8> {
-        self.hour
+        number(self.hour)
     }
 
     /// The minute, unless it is absent or means "every".
     pub const fn minute(&self) -> Option<u8> {
-        self.minute
+        number(self.minute)
     }
 
     /// The second, unless it is absent or means "every".
     pub const fn second(&self) -> Option<u8> {
-        self.second
+        number(self.second)
     }
 
     /// The date, if it has one that does not recur.
     pub fn to_date(&self) -> Option<NaiveDate> {
-        NaiveDate::from_ymd_opt(self.year?, self.month?.into(), self.day?.into())
+        NaiveDate::from_ymd_opt(self.year()?, self.month()?.into(), self.day()?.into())
     }
 
     /// The time of day, if it has one that does not recur.
     pub fn to_time(&self) -> Option<NaiveTime> {
-        let second = if self.has_seconds() { self.second? } else { 0 };
-        NaiveTime::from_hms_opt(self.hour?.into(), self.minute?.into(), second.into())
+        let second = if self.has_seconds() { self.second()? } else { 0 };
+        NaiveTime::from_hms_opt(self.hour()?.into(), self.minute()?.into(), second.into())
     }
 
     /// The date and time, if it does not recur. A date alone counts from midnight.
@@ -146,14 +150,14 @@ impl TimePoint {
     #[must_use]
     pub const fn without_seconds(self) -> Self {
         match self.fields {
-            Fields::DateToSecond => Self { fields: Fields::DateToMinute, second: None, ..self },
+            Fields::DateToSecond => Self { fields: Fields::DateToMinute, second: NO_NUMBER, ..self },
             _ => self,
         }
     }
 
     /// Whether this says all that `other` says. Zero seconds need no field.
     pub(crate) fn keeps(&self, other: &Self) -> bool {
-        let whole_minutes = |time: &Self| if time.second == Some(0) { time.without_seconds() } else { *time };
+        let whole_minutes = |time: &Self| if time.second == 0 { time.without_seconds() } else { *time };
         whole_minutes(self) == whole_minutes(other)
     }
 
@@ -162,7 +166,7 @@ impl TimePoint {
     pub fn write_ascii<E>(&self, mut write: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
         let pair = |number: u8| [b'0' + number / 10, b'0' + number % 10];
         if self.has_date() {
-            match self.year {
+            match self.year() {
                 Some(year @ 0..=9999) => {
                     write([pair((year / 100) as u8), pair((year % 100) as u8)].as_flattened())?
                 }
@@ -178,29 +182,28 @@ impl TimePoint {
             )
         };
         if self.has_date() {
-            field(Some(b'-'), self.month)?;
-            field(Some(b'-'), self.day)?;
+            field(Some(b'-'), self.month())?;
+            field(Some(b'-'), self.day())?;
         }
         if self.has_time() {
-            field(self.has_date().then_some(b'T'), self.hour)?;
-            field(Some(b':'), self.minute)?;
+            field(self.has_date().then_some(b'T'), self.hour())?;
+            field(Some(b':'), self.minute())?;
         }
-        if self.has_seconds() { field(Some(b':'), self.second) } else { Ok(()) }
+        if self.has_seconds() { field(Some(b':'), self.second()) } else { Ok(()) }
     }
 }
 
 impl From<NaiveDate> for TimePoint {
     fn from(date: NaiveDate) -> Self {
-        let (month, day) = (Some(date.month() as u8), Some(date.day() as u8));
-        Self { year: Some(date.year()), month, day, ..Self::blank(Fields::Date) }
+        let (month, day) = (date.month() as u8, date.day() as u8);
+        Self { year: date.year(), month, day, ..Self::blank(Fields::Date) }
     }
 }
 
 /// Drops fractions of a second.
 impl From<NaiveTime> for TimePoint {
     fn from(time: NaiveTime) -> Self {
-        let [hour, minute, second] =
-            [time.hour(), time.minute(), time.second()].map(|field| Some(field as u8));
+        let [hour, minute, second] = [time.hour() as u8, time.minute() as u8, time.second() as u8];
         Self { hour, minute, second, ..Self::blank(Fields::Time) }
     }
 }

@@ -5,7 +5,7 @@ use crate::{Quantity, record::Flags, unit::Base};
 
 /// How a binary data field is read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Kind(u8);
+pub(crate) struct Kind(pub(super) u8);
 
 impl Kind {
     /// Two's complement. The most negative number marks an invalid value.

@@ -29,7 +29,7 @@ impl<'a> Vif<'a> {
     /// The meaning of the leading bytes that are a code, and the bytes after them.
     #[inline]
     fn split(self) -> (Meaning, &'a [u8]) {
-        let (table, code, rest) = match (self.first, self.extensions) {
+        let (table, code, rest): (&[Meaning], _, _) = match (self.first, self.extensions) {
             (TABLE_FD, [TABLE_FD, code, rest @ ..]) => (&table::FD_FD, *code, rest),
             (TABLE_FD, [code, rest @ ..]) => (&table::FD, *code, rest),
             (TABLE_FB, [code, rest @ ..]) => (&table::FB, *code, rest),
@@ -85,7 +85,7 @@ impl Meaning {
 
 /// Every code for `quantity`: the bytes that lead to its table, the code, and its meaning.
 pub(crate) fn codes_for(quantity: Quantity) -> impl Iterator<Item = (&'static [u8], u8, Meaning)> {
-    let tables: [(&[u8], _); 4] = [
+    let tables: [(&[u8], &[Meaning]); 4] = [
         (&[], &table::PRIMARY),
         (&[TABLE_FB], &table::FB),
         (&[TABLE_FD], &table::FD),

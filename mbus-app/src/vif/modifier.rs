@@ -26,6 +26,22 @@ pub(super) enum Effect {
     Profile,
 }
 
+impl Effect {
+    /// Stands in for `==`, which the compiler cannot evaluate.
+    pub(super) const fn key(self) -> u32 {
+        u32::from_le_bytes(match self {
+            Self::Label => [0; 4],
+            Self::Scale(exponent) => [1, exponent as u8, 0, 0],
+            Self::Replace(base, kind) => [2, base as u8, kind.0, 0],
+            Self::DropUnit => [3; 4],
+            Self::Retype(kind) => [4, kind.0, 0, 0],
+            Self::Append => [5; 4],
+            Self::RecordError => [6; 4],
+            Self::Profile => [7; 4],
+        })
+    }
+}
+
 const TABLE_FC: u8 = 0xFC;
 const FC_CODES: u16 = 0x80;
 const ACTION_CODES: u16 = 0x100;
@@ -92,7 +108,7 @@ impl Modifier {
 
     #[inline]
     pub(super) fn is_label(self) -> bool {
-        matches!(self.effect(), Effect::Label)
+        self.effect_place() == 0
     }
 
     pub(crate) fn is_profile(self) -> bool {
@@ -105,7 +121,12 @@ impl Modifier {
 
     #[inline]
     pub(super) fn effect(self) -> &'static Effect {
-        EFFECTS.get(usize::from(self.0)).unwrap_or(&Effect::Label)
+        EFFECTS.0.get(self.effect_place()).unwrap_or(&Effect::Label)
+    }
+
+    #[inline]
+    fn effect_place(self) -> usize {
+        EFFECTS.1.get(usize::from(self.0)).copied().unwrap_or(0).into()
     }
 }
 

@@ -34,18 +34,28 @@ macro_rules! modifiers {
     };
 }
 
-/// The effects of the codes up to the last that has one, as a table that holds no names.
+/// The codes up to the last that has an effect.
+const CODES: usize = 0x93;
+
+/// A table that holds no names: the different effects, and each code's place among them.
 #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-pub(super) static EFFECTS: [Effect; 0xA0] = {
-    let mut effects = [Effect::Label; 0xA0];
-    let mut code = 0;
+pub(super) static EFFECTS: ([Effect; 24], [u8; CODES]) = {
+    let (mut effects, mut places) = ([Effect::Label; 24], [0; CODES]);
+    let (mut code, mut count) = (0, 1);
     while code < 0x180 {
-        if !matches!(effect_of(code), Effect::Label) {
-            effects[code as usize] = effect_of(code);
+        let (effect, mut place) = (effect_of(code), 0);
+        while place < count && effects[place].key() != effect.key() {
+            place += 1;
+        }
+        if place == count {
+            (effects[place], count) = (effect, count + 1);
+        }
+        if place > 0 {
+            places[code as usize] = place as u8;
         }
         code += 1;
     }
-    effects
+    (effects, places)
 };
 
 /// What the codes from `20` on append to the unit.

@@ -172,7 +172,7 @@ pub(super) static FD: [Meaning; 128] = meanings! {
 };
 
 /// The byte after `FD FD`. The sensor codes are those of OMS and rest on one source.
-pub(super) static FD_FD: [Meaning; 128] = meanings! {
+pub(super) static FD_FD: [Meaning; 0x45] = meanings! {
     0x00 => SelectedApplication, NONE, 0, CODE;
     0x01 => SubDeviceTypes, NONE, 0, BYTES;
     0x02 => RemainingBatteryLife, MONTH, 0, UNSIGNED;

@@ -8,13 +8,11 @@ use mbus_app::{
 use super::Decoder;
 use crate::{
     Error, ErrorKind,
-    afl::Afl,
     buffer::Space,
-    ell::Ell,
     framing::Reading,
     layers::Layers,
     security::{Sealed, is_nearly_mode7},
-    state::{Fragment, Message},
+    state::Provenance,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,111 +31,77 @@ impl Decoder<'_> {
         pass: Pass,
     ) -> Result<Telegram<'a>, Error> {
         let space = &mut Space(buffer);
-        let mut layers = Layers::new(reading.link(bytes, space)?);
-
-        let ell = layers.take_ell()?;
-        let mut link_security = match &ell {
-            Some(ell) => self.opener.open_link(ell, &mut layers, space)?,
-            None => Security::None,
-        };
-
-        let (mut fields, mut in_step) = (None, true);
-        if let Some(afl) = layers.take_afl()? {
-            let Some(message) =
-                self.whole_message(&afl, ell.as_ref(), link_security, &mut layers, space, pass)?
-            else {
-                return Ok(app::telegram(
-                    layers.link,
-                    layers.header,
-                    layers.payload(Content::Fragment, Security::None),
-                ));
-            };
-            (fields, link_security, in_step) = (Some(message.fields), message.link_security, message.in_step);
+        let layers = &mut Layers::new(reading.link(bytes, space)?);
+        let mut payload = layers.payload(Content::Fragment);
+        match self.open_layers(layers, &mut payload, space, pass) {
+            Ok(()) => Ok(app::telegram(layers.link, layers.header, payload)),
+            Err(kind) => Err(layers.error(kind)),
         }
-
-        let message = layers.rest;
-        let content = layers.take_header(ell.as_ref())?;
-        if fields.is_some_and(|fields| fields.mac().is_ok())
-            && !matches!(layers.header.security_mode(), 7 | 10)
-            && is_nearly_mode7(message, layers.link.sender())
-        {
-            return Err(layers.error(ErrorKind::AuthenticationFailed));
-        }
-        let mut series = None;
-        let mut payload = if layers.is_encrypted() {
-            let sealed = Sealed {
-                message,
-                content,
-                afl: fields.as_ref(),
-                series: self.counters.is_some().then_some(&mut series),
-            };
-            self.opener.open_transport(sealed, &mut layers, space)?
-        } else {
-            layers.payload(content, Security::None)
-        };
-        if link_security > payload.security || link_security == Security::Decrypted {
-            (payload.security, payload.unprotected_len) = (link_security.max(payload.security), 0);
-        }
-
-        let fail = |kind| layers.error(kind);
-        if !in_step && payload.security != Security::Authenticated {
-            return Err(fail(ErrorKind::FragmentOutOfOrder));
-        }
-        if payload.security < self.required {
-            return Err(fail(ErrorKind::InsufficientSecurity));
-        }
-        if self.layouts.is_some() || content == Content::CompactFrame {
-            self.use_layouts(&mut payload, &layers, space, pass).map_err(fail)?;
-        }
-        if self.required > Security::None && payload.unprotected_len > 0 {
-            withhold_unprotected(&mut payload);
-        }
-        if let (Some(counters), Some(series), Some(counter), Pass::Final) =
-            (&mut self.counters, series, payload.message_counter, pass)
-        {
-            counters.advance(series, counter).map_err(fail)?;
-        }
-        Ok(app::telegram(layers.link, layers.header, payload))
     }
 
-    /// The message that this frame holds or completes, which `layers` then goes on in.
-    fn whole_message<'a>(
+    /// Leaves `payload` as it is for a fragment that completes no message.
+    #[inline]
+    fn open_layers<'a>(
         &mut self,
-        afl: &Afl,
-        ell: Option<&Ell>,
-        link_security: Security,
         layers: &mut Layers<'a>,
+        payload: &mut Payload<'a>,
         space: &mut Space<'a>,
         pass: Pass,
-    ) -> Result<Option<Message<'a>>, Error> {
-        let store = self.fragments.as_deref_mut().filter(|_| pass == Pass::Final);
-        let message = match (store, afl.is_fragment()) {
-            (store, false) => {
-                if let Some(store) = store {
-                    store.discard(&layers.link);
-                }
-                Message { bytes: layers.rest, fields: afl.fields, link_security, in_step: true }
+    ) -> Result<(), ErrorKind> {
+        let mut provenance = Provenance { link_security: Security::None, in_step: true };
+        layers.take_ell()?;
+        if layers.is_link_encrypted() {
+            provenance.link_security = self.opener.open_link(layers, space)?;
+        } else {
+            layers.take_payload_crc()?;
+        }
+
+        if layers.take_afl()? {
+            let is_whole = match self.fragments.as_deref_mut().filter(|_| pass == Pass::Final) {
+                Some(store) => store.add(layers, &mut provenance, self.time, space)?,
+                None if layers.afl.is_fragment() => return Err(ErrorKind::Fragmented),
+                None => true,
+            };
+            if !is_whole {
+                return Ok(());
             }
-            (None, true) => return Err(layers.error(ErrorKind::Fragmented)),
-            (Some(store), true) => {
-                let access_number = ell.map(|ell| ell.access_number);
-                let fragment = Fragment {
-                    link: &layers.link,
-                    afl,
-                    bytes: layers.rest,
-                    link_security,
-                    access_number,
-                    time: self.time,
-                };
-                let Some(message) = store.add(&fragment, space).map_err(|kind| layers.error(kind))? else {
-                    return Ok(None);
-                };
-                layers.enter_message(message.bytes);
-                message
-            }
-        };
-        message.fields.check_length(message.bytes).map_err(|kind| layers.error(kind))?;
-        Ok(Some(message))
+            layers.afl.check_length(layers.rest)?;
+        }
+
+        let (message, content) = (layers.rest, layers.take_header()?);
+        *payload = layers.payload(content);
+        if layers.afl.has_mac()
+            && !matches!(layers.header.security_mode(), 7 | 10)
+            && is_nearly_mode7(message, layers.link.framing().is_wireless())
+        {
+            return Err(ErrorKind::AuthenticationFailed);
+        }
+        let mut series = None;
+        if layers.is_encrypted() {
+            let series = self.counters.is_some().then_some(&mut series);
+            self.opener.open_transport(&mut Sealed { layers, payload, space, message, series })?;
+        }
+        payload.security = payload.security.max(provenance.link_security);
+        if provenance.link_security == Security::Decrypted {
+            payload.unprotected_len = 0;
+        }
+
+        if !provenance.in_step && payload.security != Security::Authenticated {
+            return Err(ErrorKind::FragmentOutOfOrder);
+        }
+        if payload.security < self.required {
+            return Err(ErrorKind::InsufficientSecurity);
+        }
+        if self.layouts.is_some() || content == Content::CompactFrame {
+            self.use_layouts(payload, layers, space, pass)?;
+        }
+        if self.required > Security::None && payload.unprotected_len > 0 {
+            withhold_unprotected(payload);
+        }
+        match (&mut self.counters, series, payload.message_counter, pass) {
+            (Some(counters), Some(series), Some(counter), Pass::Final) => counters.advance(series, counter),
+            _ => Ok(()),
+        }
     }
 
     fn use_layouts<'a>(
@@ -150,7 +114,7 @@ impl Decoder<'_> {
         let layouts = self.layouts.as_deref_mut().ok_or(ErrorKind::UnknownLayout)?;
         let is_filled = layers.is_encrypted() && matches!(layers.header.security_mode(), 5 | 7);
         match payload.content {
-            Content::CompactFrame => *payload = layouts.expand(payload, is_filled, space)?,
+            Content::CompactFrame => layouts.expand(payload, is_filled, space)?,
             Content::Records if app::has_withdrawn_form(&layers.header) => {}
             Content::Records | Content::FormatFrame if pass == Pass::Final => {
                 layouts.learn(payload, is_filled)?

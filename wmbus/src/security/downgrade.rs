@@ -3,7 +3,7 @@
 //! A MAC is checked only in mode 7, and the mode is among the bits that it covers. One changed bit in
 //! the CI or the mode could so turn the check off, and have ciphertext read as plain records.
 
-use mbus_app::{__private as app, Ci, Identity};
+use mbus_app::{__private as app, Header};
 
 use super::{Configuration, Extension};
 use crate::buffer::overwrite;
@@ -15,13 +15,13 @@ const DECISIVE_BYTES: [usize; 3] = [0, 4, 12];
 
 /// Whether `message` is one bit away from a well-formed message in mode 7.
 #[cold]
-pub(crate) fn is_nearly_mode7(message: &[u8], sender: Option<Identity>) -> bool {
+pub(crate) fn is_nearly_mode7(message: &[u8], wireless: bool) -> bool {
     let is_mode7_with = |place: usize, bit: u8| {
         let mut head = [0; MAX_HEADER_LEN];
         overwrite(&mut head, message);
         *head.get_mut(place)? ^= 1 << bit;
-        let [ci, fields @ ..] = &head;
-        let (header, _, mut rest) = app::split_header(Ci(*ci), fields, sender).ok()?;
+        let (mut header, mut rest) = (Header::default(), head.as_slice());
+        app::take_header(&mut header, wireless, &mut rest).ok()?;
         let extension = Extension::take(&header, &mut rest)?;
         let payload_len = (message.len() + rest.len()).checked_sub(MAX_HEADER_LEN)?;
         let has_its_blocks = Configuration::of(&header).blocks_len(payload_len) <= payload_len;

@@ -5,58 +5,44 @@ use ccm::{
     aead::array::ArraySize,
     consts::{U4, U8, U12, U13, U16},
 };
-use mbus_app::{
-    __private::{self as app, Payload},
-    Content, Records, Security,
-};
+use mbus_app::{__private as app, Content, Records, Security};
 
-use super::{Configuration, Extension, Opener, Sealed, primitives::Cipher, transport::take_extension};
-use crate::{
-    Error, ErrorKind,
-    buffer::{Appender, Space},
-    layers::Layers,
+use super::{
+    Configuration, Extension, Opener, Sealed,
+    primitives::{Cipher, MessageKeys},
 };
+use crate::{ErrorKind, buffer::Appender};
 
 const ALL_BYTES: u8 = 0xFF;
 
 impl Opener<'_> {
-    pub(super) fn open_mode10<'a>(
-        &self,
-        mut sealed: Sealed<'a, '_>,
-        layers: &mut Layers<'a>,
-        space: &mut Space<'a>,
-    ) -> Result<Payload<'a>, Error> {
-        let extension = take_extension(layers)?;
-        let tag_len = 4 + 4 * usize::from(extension.bits >> 8 & 3);
-        let (data, tag) = layers
-            .rest
-            .split_at_checked(layers.rest.len().wrapping_sub(tag_len))
-            .ok_or_else(|| layers.error(ErrorKind::Truncated))?;
+    #[inline(never)]
+    pub(super) fn open_mode10(&self, sealed: &mut Sealed<'_, '_>) -> Result<(), ErrorKind> {
+        let extension = sealed.take_extension()?;
+        let (rest, tag_len) = (sealed.layers.rest, 4 + 4 * usize::from(extension.bits >> 8 & 3));
+        let (data, tag) =
+            rest.split_at_checked(rest.len().wrapping_sub(tag_len)).ok_or(ErrorKind::Truncated)?;
+        let result = self.decrypt_mode10(&extension, data, tag, sealed);
         // This mode has no mark for plain text, so the records have to vouch for themselves.
         let is_plain =
-            |content| content == Content::Records && Records::new(data).all(|record| record.is_ok());
-        match self.decrypt_mode10(&mut sealed, &extension, (data, tag), layers, space) {
-            Ok((bytes, counter)) => Ok(Payload {
-                bytes,
-                message_counter: Some(counter),
-                ..layers.payload(sealed.content, Security::Authenticated)
-            }),
-            Err(_) if self.assume_decrypted && is_plain(sealed.content) => {
-                Ok(Payload { bytes: data, ..layers.payload(sealed.content, Security::Assumed) })
-            }
-            Err(kind) => Err(layers.error(kind)),
+            || sealed.payload.content == Content::Records && Records::new(data).all(|record| record.is_ok());
+        if result.is_err() && self.assume_decrypted && is_plain() {
+            (sealed.payload.bytes, sealed.payload.security) = (data, Security::Assumed);
+            return Ok(());
         }
+        result
     }
 
-    fn decrypt_mode10<'a>(
+    fn decrypt_mode10(
         &self,
-        sealed: &mut Sealed<'a, '_>,
         extension: &Extension,
-        (data, tag): (&[u8], &[u8]),
-        layers: &Layers<'a>,
-        space: &mut Space<'a>,
-    ) -> Result<(&'a [u8], u32), ErrorKind> {
-        let (keys, counter) = self.message_keys(sealed, extension, layers)?;
+        data: &[u8],
+        tag: &[u8],
+        sealed: &mut Sealed<'_, '_>,
+    ) -> Result<(), ErrorKind> {
+        let keys = &mut MessageKeys::new();
+        let counter = self.derive_message_keys(keys, extension, sealed)?;
+        let Sealed { layers, payload, space, message, .. } = sealed;
         let meter = layers.header.identity().ok_or(ErrorKind::UnsupportedSecurity)?;
         let ([a, b, c, d, e, f, g, h], [i, j, k, l]) = (meter.to_link_bytes(), counter.to_be_bytes());
         let nonce = [a, b, c, d, e, f, g, h, 0, i, j, k, l];
@@ -72,7 +58,7 @@ impl Opener<'_> {
         let fields_start = if app::is_long(&layers.header) { 9 } else { 1 };
         let fields_end = fields_start + 6 + usize::from(extension.key_version.is_some());
         let mut associated = Appender::new(space.0);
-        for part in [sealed.message.get(..1), sealed.message.get(fields_start..fields_end), Some(tail)] {
+        for part in [message.get(..1), message.get(fields_start..fields_end), Some(tail)] {
             associated.push(part.ok_or(ErrorKind::Truncated)?)?;
         }
         let associated = associated.finish();
@@ -87,7 +73,12 @@ impl Opener<'_> {
         self.aes.with_encryptor(&keys.encryption, &mut |encrypt| {
             verifies = open(Cipher(encrypt), &nonce, associated, encrypted, tag)
         });
-        if verifies { Ok((plain, counter)) } else { Err(ErrorKind::AuthenticationFailed) }
+        if !verifies {
+            return Err(ErrorKind::AuthenticationFailed);
+        }
+        (payload.bytes, payload.security, payload.message_counter) =
+            (plain, Security::Authenticated, Some(counter));
+        Ok(())
     }
 }
 

@@ -116,20 +116,26 @@ pub(crate) struct MessageKeys {
     pub(crate) mac: Key,
 }
 
-pub(crate) fn derive_keys(
-    aes: &dyn Aes,
-    key: &Key,
-    to_meter: bool,
-    [a, b, c, d]: [u8; 4],
-    id: MeterId,
-) -> MessageKeys {
-    let mut keys = MessageKeys { encryption: Key::new([0; 16]), mac: Key::new([0; 16]) };
-    let [e, f, g, h] = id.to_bcd().to_le_bytes();
-    aes.with_encryptor(key, &mut |encrypt| {
-        for (purpose, derived) in [(0, &mut keys.encryption), (1, &mut keys.mac)] {
-            let input = [u8::from(to_meter) << 4 | purpose, a, b, c, d, e, f, g, h, 7, 7, 7, 7, 7, 7, 7];
-            derived.0 = cmac_of(encrypt, &[&input]).finalize().into_bytes().0;
-        }
-    });
-    keys
+impl MessageKeys {
+    /// Blank ones. They are filled in where they lie, since a move would leave a copy that is not wiped.
+    pub(crate) const fn new() -> Self {
+        Self { encryption: Key::new([0; 16]), mac: Key::new([0; 16]) }
+    }
+
+    pub(crate) fn derive(
+        &mut self,
+        aes: &dyn Aes,
+        key: &Key,
+        to_meter: bool,
+        [a, b, c, d]: [u8; 4],
+        id: MeterId,
+    ) {
+        let [e, f, g, h] = id.to_bcd().to_le_bytes();
+        let mut input = [u8::from(to_meter) << 4, a, b, c, d, e, f, g, h, 7, 7, 7, 7, 7, 7, 7];
+        aes.with_encryptor(key, &mut |encrypt| {
+            self.encryption.0 = cmac_of(encrypt, &[&input]).finalize().into_bytes().0;
+            input[0] += 1;
+            self.mac.0 = cmac_of(encrypt, &[&input]).finalize().into_bytes().0;
+        });
+    }
 }

@@ -2,13 +2,9 @@
 
 use core::{fmt, time::Duration};
 
-use mbus_app::{Identity, Link, PrimaryAddress, Security};
+use mbus_app::{Identity, PrimaryAddress, Security};
 
-use crate::{
-    ErrorKind,
-    afl::{Afl, MessageFields},
-    buffer::Space,
-};
+use crate::{ErrorKind, buffer::Space, layers::Layers};
 
 /// The unfinished messages of up to `SENDERS` senders at a time, of up to `LEN` bytes each.
 /// OMS allows 16 KiB.
@@ -31,6 +27,8 @@ pub struct Fragments<const SENDERS: usize, const LEN: usize> {
 struct Place<const LEN: usize> {
     progress: Option<Progress>,
     bytes: heapless::Vec<u8, LEN>,
+    /// The AFL's fields, whichever fragment brought them.
+    fields: [heapless::Vec<u8, 16>; 5],
 }
 
 /// A radio frame's link address, or a wired one's primary address.
@@ -39,9 +37,7 @@ type Sender = (Option<Identity>, Option<PrimaryAddress>);
 #[derive(Clone, Copy)]
 struct Progress {
     sender: Sender,
-    fields: MessageFields,
-    link_security: Security,
-    in_step: bool,
+    provenance: Provenance,
     // Of the last fragment.
     fragment_id: u8,
     fragment_start: usize,
@@ -53,7 +49,9 @@ struct Progress {
 impl<const SENDERS: usize, const LEN: usize> Fragments<SENDERS, LEN> {
     /// An empty store, in which a message waits two minutes for its next fragment.
     pub const fn new() -> Self {
-        let places = [const { Place { progress: None, bytes: heapless::Vec::new() } }; SENDERS];
+        let places = [const {
+            Place { progress: None, bytes: heapless::Vec::new(), fields: [const { heapless::Vec::new() }; 5] }
+        }; SENDERS];
         Self { places, timeout: Duration::from_secs(120), arrivals: 0 }
     }
 
@@ -79,115 +77,108 @@ impl<const SENDERS: usize, const LEN: usize> fmt::Debug for Fragments<SENDERS, L
     }
 }
 
-pub(crate) struct Fragment<'f> {
-    pub(crate) link: &'f Link<'f>,
-    pub(crate) afl: &'f Afl,
-    pub(crate) bytes: &'f [u8],
-    pub(crate) link_security: Security,
-    /// The ELL's.
-    pub(crate) access_number: Option<u8>,
-    pub(crate) time: Duration,
-}
-
-pub(crate) struct Message<'a> {
-    pub(crate) bytes: &'a [u8],
-    pub(crate) fields: MessageFields,
-    /// The weakest among its fragments.
+/// What the frames of a message say for it.
+#[derive(Clone, Copy)]
+pub(crate) struct Provenance {
+    /// The weakest among them.
     pub(crate) link_security: Security,
     /// No access number of the ELL was skipped or went back.
     pub(crate) in_step: bool,
 }
 
 pub(crate) trait FragmentStore {
-    /// Adds a fragment, and gives the message if that was its last.
+    /// Takes a frame whose AFL has been read, and says whether its message is whole.
+    /// If so, `layers` and `provenance` are now those of that message.
     fn add<'a>(
         &mut self,
-        fragment: &Fragment<'_>,
+        layers: &mut Layers<'a>,
+        provenance: &mut Provenance,
+        time: Duration,
         space: &mut Space<'a>,
-    ) -> Result<Option<Message<'a>>, ErrorKind>;
-
-    /// Drops the unfinished message of the sender of `link`.
-    fn discard(&mut self, link: &Link<'_>);
-}
-
-fn sender_of(link: &Link<'_>) -> Sender {
-    (link.sender(), link.primary_address())
+    ) -> Result<bool, ErrorKind>;
 }
 
 impl<const SENDERS: usize, const LEN: usize> FragmentStore for Fragments<SENDERS, LEN> {
     fn add<'a>(
         &mut self,
-        fragment: &Fragment<'_>,
+        layers: &mut Layers<'a>,
+        provenance: &mut Provenance,
+        time: Duration,
         space: &mut Space<'a>,
-    ) -> Result<Option<Message<'a>>, ErrorKind> {
-        let &Fragment { link, afl, bytes, link_security, access_number, time } = fragment;
-        let sender = sender_of(link);
-        self.arrivals += 1;
+    ) -> Result<bool, ErrorKind> {
+        let (sender, fragment_id) =
+            ((layers.link.sender(), layers.link.primary_address()), layers.afl.fragment_id);
         // The sender's own place, else a free one, else the one that has waited longest.
         let rank = |place: &&mut Place<LEN>| match place.progress {
             Some(progress) if progress.sender == sender => 0,
             Some(progress) => progress.arrival.saturating_add(1),
             None => 1,
         };
-        let place = self.places.iter_mut().min_by_key(rank).ok_or(ErrorKind::MessageTooLong)?;
-        let mut progress = Progress {
-            sender,
-            fields: afl.fields,
-            link_security,
-            in_step: true,
-            fragment_id: afl.fragment_id,
-            fragment_start: 0,
-            access_number,
-            time,
-            arrival: self.arrivals,
-        };
-        if afl.fragment_id <= 1 {
-            place.progress = None;
-            place.bytes.clear();
-        } else {
-            let earlier = place
-                .progress
-                .take_if(|earlier| earlier.sender == sender)
-                .filter(|earlier| time.abs_diff(earlier.time) <= self.timeout)
-                .ok_or(ErrorKind::FragmentOutOfOrder)?;
-            if afl.fragment_id == earlier.fragment_id
-                && place.bytes.get(earlier.fragment_start..) == Some(bytes)
+        let mut place = self.places.iter_mut().min_by_key(rank);
+        let earlier =
+            place.as_mut().and_then(|place| place.progress.take_if(|earlier| earlier.sender == sender));
+        if !layers.afl.is_fragment() {
+            return Ok(true);
+        }
+        let place = place.ok_or(ErrorKind::MessageTooLong)?;
+
+        let access_number = layers.ell.map(|ell| ell.access_number);
+        match earlier.filter(|earlier| time.abs_diff(earlier.time) <= self.timeout) {
+            _ if fragment_id <= 1 => place.clear(),
+            Some(earlier)
+                if fragment_id == earlier.fragment_id
+                    && place.bytes.get(earlier.fragment_start..) == Some(layers.rest) =>
             {
                 place.progress = Some(earlier);
-                return Ok(None);
+                return Ok(false);
             }
-            progress =
-                earlier.followed_by(progress, place.bytes.len()).ok_or(ErrorKind::FragmentOutOfOrder)?;
+            Some(earlier) if fragment_id - 1 == earlier.fragment_id => {
+                let steps =
+                    access_number.zip(earlier.access_number).map(|(now, before)| now.wrapping_sub(before));
+                provenance.in_step = earlier.provenance.in_step && matches!(steps, None | Some(0 | 1));
+                provenance.link_security = provenance.link_security.min(earlier.provenance.link_security);
+            }
+            _ => return Err(ErrorKind::FragmentOutOfOrder),
         }
-        place.bytes.extend_from_slice(bytes).map_err(|_| ErrorKind::MessageTooLong)?;
-        if afl.more_fragments {
-            place.progress = Some(progress);
-            return Ok(None);
+        let fragment_start = place.bytes.len();
+        place.append(layers)?;
+        if layers.afl.more_fragments {
+            self.arrivals += 1;
+            let (provenance, arrival) = (*provenance, self.arrivals);
+            place.progress = Some(Progress {
+                sender,
+                provenance,
+                fragment_id,
+                fragment_start,
+                access_number,
+                time,
+                arrival,
+            });
+            return Ok(false);
         }
-        let Progress { fields, link_security, in_step, .. } = progress;
-        Ok(Some(Message { bytes: space.copy(&place.bytes)?, fields, link_security, in_step }))
-    }
-
-    fn discard(&mut self, link: &Link<'_>) {
-        let sender = sender_of(link);
-        for place in &mut self.places {
-            place.progress.take_if(|progress| progress.sender == sender);
+        for (field, kept) in layers.afl.fields.iter_mut().zip(&place.fields) {
+            *field = space.copy(kept)?;
         }
+        (layers.rest, layers.message_len) = (space.copy(&place.bytes)?, Some(place.bytes.len()));
+        Ok(true)
     }
 }
 
-impl Progress {
-    fn followed_by(self, next: Self, fragment_start: usize) -> Option<Self> {
-        let steps = next.access_number.zip(self.access_number).map(|(next, own)| next.wrapping_sub(own));
-        Some(Self {
-            fields: self
-                .fields
-                .merged(next.fields)
-                .filter(|_| self.fragment_id.checked_add(1) == Some(next.fragment_id))?,
-            link_security: self.link_security.min(next.link_security),
-            in_step: self.in_step && matches!(steps, None | Some(0 | 1)),
-            fragment_start,
-            ..next
-        })
+impl<const LEN: usize> Place<LEN> {
+    fn clear(&mut self) {
+        self.progress = None;
+        self.bytes.clear();
+        self.fields.iter_mut().for_each(|field| field.clear());
+    }
+
+    fn append(&mut self, fragment: &Layers<'_>) -> Result<(), ErrorKind> {
+        for (kept, field) in self.fields.iter_mut().zip(fragment.afl.fields) {
+            if kept.is_empty() {
+                kept.extend_from_slice(field).map_err(|_| ErrorKind::AflLength)?;
+            } else if !field.is_empty() && kept != field {
+                return Err(ErrorKind::FragmentOutOfOrder);
+            }
+        }
+        self.bytes.extend_from_slice(fragment.rest).map_err(|_| ErrorKind::MessageTooLong)
     }
 }

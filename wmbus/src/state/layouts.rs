@@ -49,13 +49,13 @@ pub(crate) trait LayoutStore {
     /// decrypted in blocks, and so starts with two fillers.
     fn learn(&mut self, payload: &Payload<'_>, is_filled: bool) -> Result<(), ErrorKind>;
 
-    /// The full frame that a compact one stands for.
+    /// Replaces a compact frame with the full one that it stands for.
     fn expand<'a>(
         &mut self,
-        payload: &Payload<'a>,
+        payload: &mut Payload<'a>,
         is_filled: bool,
         space: &mut Space<'a>,
-    ) -> Result<Payload<'a>, ErrorKind>;
+    ) -> Result<(), ErrorKind>;
 }
 
 impl<const COUNT: usize> LayoutStore for Layouts<COUNT> {
@@ -88,14 +88,14 @@ impl<const COUNT: usize> LayoutStore for Layouts<COUNT> {
 
     fn expand<'a>(
         &mut self,
-        payload: &Payload<'a>,
+        payload: &mut Payload<'a>,
         is_filled: bool,
         space: &mut Space<'a>,
-    ) -> Result<Payload<'a>, ErrorKind> {
+    ) -> Result<(), ErrorKind> {
         let frame = CompactFrame::parse(payload.bytes, is_filled, payload.unprotected_len)?;
-        let is_usable = |entry: &&mut Entry| {
-            entry.signature == frame.signature && (entry.is_protected || payload.security == Security::None)
-        };
+        let is_plain = payload.security == Security::None;
+        let is_usable =
+            |entry: &&mut Entry| entry.signature == frame.signature && (entry.is_protected || is_plain);
         let mut fault = ErrorKind::UnknownLayout;
         // Signatures have 16 bits, so several layouts may share one.
         for entry in self.entries.iter_mut().filter(is_usable) {
@@ -103,13 +103,14 @@ impl<const COUNT: usize> LayoutStore for Layouts<COUNT> {
                 Ok((len, unprotected_len)) => {
                     self.uses += 1;
                     entry.last_use = self.uses;
-                    return Ok(Payload {
+                    *payload = Payload {
                         content: Content::Records,
                         bytes: space.take(len)?,
                         start: None,
                         unprotected_len,
                         ..*payload
-                    });
+                    };
+                    return Ok(());
                 }
                 Err(kind) => fault = kind,
             }

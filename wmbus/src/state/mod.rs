@@ -10,6 +10,6 @@ mod layouts;
 pub use counters::Counters;
 pub(crate) use counters::{CounterStore, Series};
 pub use fragments::Fragments;
-pub(crate) use fragments::{Fragment, FragmentStore, Message};
+pub(crate) use fragments::{FragmentStore, Provenance};
 pub(crate) use layouts::LayoutStore;
 pub use layouts::Layouts;

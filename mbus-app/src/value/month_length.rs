@@ -1,0 +1,46 @@
+//! The lengths of the months that a meter can name.
+//!
+//! chrono works them out while this crate is compiled. Asking it at run time would cost a firmware
+//! image 1.2 KB of tables and a panic path.
+
+use chrono::NaiveDate;
+
+const FIRST_YEAR: i32 = 1968;
+/// Up to 2351, beyond the last year of type F.
+const YEARS: usize = 384;
+const A_LEAP_YEAR: i32 = 2000;
+
+/// By month, from 0, which has no days.
+#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+static LONGEST: [u8; 13] = {
+    let mut lengths = [0; 13];
+    let mut month = 1;
+    while month <= 12 {
+        while NaiveDate::from_ymd_opt(A_LEAP_YEAR, month as u32, lengths[month] as u32 + 1).is_some() {
+            lengths[month] += 1;
+        }
+        month += 1;
+    }
+    lengths
+};
+
+/// A bit for each year without a 29 February.
+#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+static COMMON_YEARS: [u8; YEARS / 8] = {
+    let mut bits = [0; YEARS / 8];
+    let mut index = 0;
+    while index < YEARS {
+        bits[index / 8] |=
+            (NaiveDate::from_ymd_opt(FIRST_YEAR + index as i32, 2, 29).is_none() as u8) << (index % 8);
+        index += 1;
+    }
+    bits
+};
+
+/// The days of `month`, or 0 if there is no such month. Any year that no meter can name counts as a leap year.
+#[inline]
+pub(super) fn month_length(year: i32, month: u8) -> u8 {
+    let index = year.wrapping_sub(FIRST_YEAR) as usize;
+    let is_common_year = || COMMON_YEARS.get(index / 8).is_some_and(|bits| bits >> (index % 8) & 1 == 1);
+    LONGEST.get(usize::from(month)).map_or(0, |days| days - u8::from(month == 2 && is_common_year()))
+}
