@@ -2,10 +2,10 @@
 
 use mbus_app::{Content, Record, Telegram};
 
-use crate::records::End;
+use crate::{TAKES_SHORTCUTS, records::End};
 
 /// Longer payloads have no shape, and take the slow way.
-const MAX_LEN: usize = 256;
+const MAX_LEN: usize = if TAKES_SHORTCUTS { 256 } else { 0 };
 
 /// Which bytes of a payload are data, and a digest of the others. Two payloads that agree in those
 /// others have the same records in the same places.
@@ -22,6 +22,9 @@ impl Shape {
 
     /// Marks the `len` bytes before `end`.
     fn add_data(&mut self, end: usize, len: usize) {
+        if !TAKES_SHORTCUTS {
+            return;
+        }
         for place in end.saturating_sub(len)..end {
             if let Some(bits) = self.data_bits.get_mut(place / 32) {
                 *bits |= 1 << (place % 32);
@@ -32,11 +35,13 @@ impl Shape {
     /// Follows the last record of `telegram`.
     pub(crate) fn close(&mut self, telegram: &Telegram<'_>, end: &End<'_>) {
         self.add_data(telegram.payload().len(), end.manufacturer_data.map_or(0, <[u8]>::len));
-        self.digest = self.digest_of(telegram);
+        if TAKES_SHORTCUTS {
+            self.digest = self.digest_of(telegram);
+        }
     }
 
     pub(crate) fn fits(&self, telegram: &Telegram<'_>) -> bool {
-        self.digest.is_some() && self.digest == self.digest_of(telegram)
+        TAKES_SHORTCUTS && self.digest.is_some() && self.digest == self.digest_of(telegram)
     }
 
     #[inline(never)]

@@ -5,7 +5,7 @@ use mbus_app::MeterId;
 
 use super::{Template, Writer};
 use crate::{
-    DecimalSeparator, Encoding, Error, ErrorKind, FileName, Sink,
+    DecimalSeparator, Encoding, Error, ErrorKind, FileName, Sink, TAKES_SHORTCUTS,
     file_name::Family,
     out::{Escape, Out, Style, starts_formula},
 };
@@ -80,7 +80,7 @@ impl<'a> Report<'a> {
     /// Writes an ASCII word of the vocabulary, or the caller's replacement.
     #[inline]
     pub(super) fn write_word(&self, word: &[u8], out: &mut Out<'_>) {
-        if self.words.is_empty() { out.put(word) } else { self.write_any_word(word, out) }
+        if TAKES_SHORTCUTS && self.words.is_empty() { out.put(word) } else { self.write_any_word(word, out) }
     }
 
     /// The same for a unit or a device type, which may hold a `°`.

@@ -11,7 +11,9 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 use mbus_app::{Decimal, TimePoint};
 pub(crate) use text::{Escape, needs_quotes, starts_formula};
 
-use crate::{DecimalSeparator, Encoding, Error, ErrorKind, Sink, shape::Digest, sink::append};
+use crate::{
+    DecimalSeparator, Encoding, Error, ErrorKind, Sink, TAKES_SHORTCUTS, shape::Digest, sink::append,
+};
 
 /// Small where stacks are small.
 const BUFFER_LEN: usize = 4 * size_of::<usize>() * size_of::<usize>();
@@ -143,7 +145,7 @@ impl<'s> Out<'s> {
         match number / EIGHT_DIGITS {
             0 => {}
             // Any Unix time of these centuries.
-            high @ 10..=99 => self.put(&pair(high as u8)),
+            high @ 10..=99 if TAKES_SHORTCUTS => self.put(&pair(high as u8)),
             high => self.padded(high, 1),
         }
         if number >= EIGHT_DIGITS {
@@ -164,7 +166,7 @@ impl<'s> Out<'s> {
     /// As many decimals as the number's resolution asks for.
     #[inline(never)]
     pub(crate) fn decimal(&mut self, number: Decimal) {
-        if let (0, Ok(whole)) = (number.exponent(), number.mantissa().try_into()) {
+        if TAKES_SHORTCUTS && let (0, Ok(whole)) = (number.exponent(), number.mantissa().try_into()) {
             return self.signed(whole);
         }
         let separator = match self.style.separator {

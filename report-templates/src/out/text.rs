@@ -3,7 +3,7 @@
 use mbus_app::Text;
 
 use super::{Out, UPPER_HEX};
-use crate::Encoding;
+use crate::{Encoding, TAKES_SHORTCUTS};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Escape {
@@ -60,7 +60,9 @@ impl Out<'_> {
     pub(crate) fn text(&mut self, text: Text<'_>) {
         for character in text.chars() {
             match character {
-                ' '..='~' if !matches!(character, '"' | '&' | '<' | '>' | '\\') => self.byte(character as u8),
+                ' '..='~' if TAKES_SHORTCUTS && !matches!(character, '"' | '&' | '<' | '>' | '\\') => {
+                    self.byte(character as u8)
+                }
                 _ => self.character(character),
             }
         }

@@ -12,7 +12,7 @@ use super::{
     table::{Place, Table, halves, whole},
     value::value_of,
 };
-use crate::{ErrorKind, records::walk};
+use crate::{ErrorKind, TAKES_SHORTCUTS, records::walk};
 
 const LEN: usize = 7;
 /// In the place of a number's exponent.
@@ -40,7 +40,8 @@ impl Cell {
         times: Place,
     ) -> Result<Place, ErrorKind> {
         let (mut mantissa, mut exponent) = (0, NO_NUMBER);
-        if let Some(Value::Number(number)) = value_of(record)
+        if TAKES_SHORTCUTS
+            && let Some(Value::Number(number)) = value_of(record)
             && let Ok(narrow) = i64::try_from(number.mantissa())
         {
             (mantissa, exponent) = (narrow, (number.exponent() as u8).into());
@@ -61,7 +62,8 @@ impl Cell {
             next,
             entry: entry as usize,
             position: position as usize,
-            number: (exponent != NO_NUMBER).then(|| Decimal::new(whole([low, high]), exponent as i8)),
+            number: (TAKES_SHORTCUTS && exponent != NO_NUMBER)
+                .then(|| Decimal::new(whole([low, high]), exponent as i8)),
             created: whole(created),
             meter_time: has_meter_time.then_some(whole([meter_low, meter_high])),
         })

@@ -15,7 +15,7 @@ use super::{
     value::value_of,
 };
 use crate::{
-    Entry, ErrorKind, Summary,
+    Entry, ErrorKind, Summary, TAKES_SHORTCUTS,
     records::{End, walk},
     shape::Shape,
 };
@@ -193,7 +193,7 @@ impl<'i> Index<'i> {
             return Ok(());
         }
         let storage = record.storage();
-        if !self.table.has_key(readout.times, storage) {
+        if !TAKES_SHORTCUTS || !self.table.has_key(readout.times, storage) {
             readout.times = self.table.find_or_add(top::TIMES_TREE, storage, times::LEN)?;
             self.table.set_all(readout.times + times::CREATED, unix_time(readout.created));
         }
@@ -226,7 +226,8 @@ impl<'i> Index<'i> {
         };
         readout.values = readout.values.saturating_add(1);
         let (mut node, this_readout) = (readout.expected, self.readouts);
-        if codes.len() > KEY_BYTES || !self.table.has_key(node, key_of(FIRST_MARK, codes)) {
+        if !TAKES_SHORTCUTS || codes.len() > KEY_BYTES || !self.table.has_key(node, key_of(FIRST_MARK, codes))
+        {
             node = self.node_of_codes(readout.meter, codes)?;
         }
         let mut last_readout = 0;
@@ -278,7 +279,7 @@ const KEY_BYTES: usize = 7;
 #[inline]
 fn key_of(mark: u64, bytes: &[u8]) -> u64 {
     match *bytes {
-        [dif, vif] => mark << 16 | u64::from(u16::from_be_bytes([dif, vif])),
+        [dif, vif] if TAKES_SHORTCUTS => mark << 16 | u64::from(u16::from_be_bytes([dif, vif])),
         _ => bytes.iter().fold(mark, |key, byte| key << 8 | u64::from(*byte)),
     }
 }
