@@ -1,6 +1,6 @@
 //! Reading reports from memory to every value, beside a bare pass of the XML and JSON parsers.
 
-use std::{hint::black_box, sync::OnceLock};
+use std::{fmt, hint::black_box, sync::OnceLock};
 
 use chrono::DateTime;
 use mbus_app::Telegram;
@@ -11,6 +11,8 @@ use report_templates::{
     solvimus,
 };
 
+use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
 use crate::Workload;
 
 /// With one readout of each meter, every value pays for its own header cell or `data` element.
@@ -18,18 +20,20 @@ const READOUTS: [usize; 2] = [1, 10];
 const TEMPLATES: [&str; 11] =
     ["2102", "2112", "2111", "2113", "csv-0", "csv-3", "csv-9", "xml-8", "xml-10", "json-1", "json-2"];
 
+type Pass = fn(&[u8]);
+
 pub fn workloads(frames: &[Vec<u8>]) -> Vec<Workload> {
     let frames: &'static [Vec<u8>] = frames.to_vec().leak();
     let mut workloads = Vec::new();
     for template in TEMPLATES {
         let count = read(&write(template, frames, 1));
-        let bare: Option<fn(&[u8])> = match template.split('-').next() {
-            Some("xml") => Some(bare_xml),
-            Some("json") => Some(bare_json),
-            _ => None,
+        let bare: &[(&str, Pass)] = match template.split('-').next() {
+            Some("xml") => &[("/bare-parser", bare_xml)],
+            Some("json") => &[("/bare-parser", bare_json), ("/bare-skip", skip_json)],
+            _ => &[],
         };
         for readouts in READOUTS {
-            let mut add = |suffix: &str, pass: fn(&[u8])| {
+            let mut add = |suffix: &str, pass: Pass| {
                 // Written on the first run, which is not measured.
                 let report = OnceLock::new();
                 let run = move || pass(black_box(report.get_or_init(|| write(template, frames, readouts))));
@@ -37,7 +41,7 @@ pub fn workloads(frames: &[Vec<u8>]) -> Vec<Workload> {
                 workloads.push(Workload::new(name, count * readouts, "value", run));
             };
             add("", |report| _ = black_box(read(report)));
-            bare.into_iter().for_each(|bare| add("/bare-parser", bare));
+            bare.iter().for_each(|(suffix, pass)| add(suffix, *pass));
         }
     }
     workloads
@@ -75,9 +79,55 @@ fn bare_xml(report: &[u8]) {
     }
 }
 
-/// The parser's fastest pass, which checks the syntax and skips everything.
+/// Every key and value, of which nothing is kept.
 fn bare_json(report: &[u8]) {
-    black_box(serde_json::from_str::<serde::de::IgnoredAny>(str::from_utf8(report).unwrap()).unwrap());
+    serde_json::from_str::<Seen>(str::from_utf8(report).unwrap()).unwrap();
+}
+
+struct Seen;
+
+impl<'t> Deserialize<'t> for Seen {
+    fn deserialize<D: Deserializer<'t>>(parser: D) -> Result<Self, D::Error> {
+        parser.deserialize_any(Self)
+    }
+}
+
+impl<'t> Visitor<'t> for Seen {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a report")
+    }
+
+    fn visit_map<A: MapAccess<'t>>(self, mut map: A) -> Result<Self, A::Error> {
+        while map.next_entry::<Self, Self>()?.is_some() {}
+        Ok(self)
+    }
+
+    fn visit_seq<A: SeqAccess<'t>>(self, mut items: A) -> Result<Self, A::Error> {
+        while items.next_element::<Self>()?.is_some() {}
+        Ok(self)
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Self, E> {
+        black_box(text);
+        Ok(self)
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Self, E> {
+        black_box(number);
+        Ok(self)
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Self, E> {
+        black_box(number);
+        Ok(self)
+    }
+}
+
+/// The parser's fastest pass, which checks the syntax and hands nothing on.
+fn skip_json(report: &[u8]) {
+    black_box(serde_json::from_str::<IgnoredAny>(str::from_utf8(report).unwrap()).unwrap());
 }
 
 fn write(template: &str, frames: &[Vec<u8>], readouts: usize) -> Vec<u8> {

@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::words::{key_of, packed};
+use crate::words::{key_of, packed, rows_from};
 
 /// A column that stands before the values.
 ///
@@ -75,7 +75,8 @@ impl Column {
     }
 
     pub(crate) fn of(word: &[u8]) -> Option<Self> {
-        key_of(NAMES, word).or_else(|| word.eq_ignore_ascii_case(b"mbus-raw").then_some(Self::MbusRawValue))
+        key_of(rows_from!(NAMES, word), word)
+            .or_else(|| word.eq_ignore_ascii_case(b"mbus-raw").then_some(Self::MbusRawValue))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
 
-use crate::words::{key_of, packed};
+use crate::words::{key_of, packed, rows_from};
 
 /// The description of a VIF without a word, before its code: `unknown-fd-7c`.
 pub(crate) const UNKNOWN_VIF: &[u8] = b"unknown";
@@ -17,7 +17,7 @@ pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static [u8]> {
 }
 
 pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
-    key_of(QUANTITIES, word)
+    key_of(rows_from!(QUANTITIES, word), word)
 }
 
 /// Multipliers have no word.
@@ -27,7 +27,7 @@ pub(crate) fn modifier_word(modifier: Modifier) -> Option<&'static [u8]> {
 
 /// The codes of a duration share a word, and the column's `unit` tells them apart.
 pub(crate) fn modifier_of(word: &[u8], unit: Unit) -> Option<Modifier> {
-    let first = key_of(MODIFIERS, word)?;
+    let first = key_of(rows_from!(MODIFIERS, word), word)?;
     let mut family = (0..4).map(|step| Modifier::from_vife(first.code() + step));
     let in_unit = |other: &Modifier| row_of(*other) == row_of(first) && other.apply_to(Unit::NONE) == unit;
     Some(family.find(in_unit).unwrap_or(first))
@@ -82,7 +82,7 @@ pub(crate) fn device_type_word(device_type: DeviceType) -> &'static [u8] {
 }
 
 pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
-    key_of(DEVICE_TYPES, word)
+    key_of(rows_from!(DEVICE_TYPES, word), word)
 }
 
 const FUNCTIONS: &[(Function, &str)] = &[

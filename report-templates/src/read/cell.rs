@@ -1,5 +1,7 @@
 //! The text of one cell or attribute: where it lies, and its words, IDs and hex.
 
+use core::cell::Cell;
+
 use mbus_app::{Manufacturer, MeterId, Text};
 
 use super::{ErrorKind, number};
@@ -34,13 +36,33 @@ impl Span {
     /// Turns the hex in it into bytes, in place. Anything else stays as it is.
     pub(super) fn unhex(&mut self, buffer: &mut [u8]) {
         let text = buffer.get_mut(self.start as usize..self.end as usize).unwrap_or_default();
-        if !self.is_bytes && is_hex(text) {
-            let text = core::cell::Cell::from_mut(text).as_slice_of_cells();
-            let bytes = hex_bytes(text.iter().map(core::cell::Cell::get));
-            let len = text.iter().zip(bytes).map(|(slot, byte)| slot.set(byte)).count();
-            *self = Self { end: self.start + len as u32, is_bytes: true, ..*self };
+        let (pairs, odd) = text.as_chunks::<2>();
+        let is_dense = odd.is_empty()
+            && pairs.as_flattened().iter().fold(true, |all, byte| all & byte.is_ascii_hexdigit());
+        if self.is_bytes || text.is_empty() || !is_dense && !is_hex(text) {
+            return;
         }
+        let text = Cell::from_mut(text).as_slice_of_cells();
+        let len = if is_dense {
+            let pairs = text.as_chunks::<2>().0;
+            text.iter()
+                .zip(pairs)
+                .for_each(|(slot, [high, low])| slot.set(nibble(high.get()) << 4 | nibble(low.get())));
+            pairs.len()
+        } else {
+            let bytes = hex_bytes(text.iter().map(Cell::get));
+            text.iter().zip(bytes).fold(0, |len, (slot, byte)| {
+                slot.set(byte);
+                len + 1
+            })
+        };
+        *self = Self { end: self.start + len as u32, is_bytes: true, ..*self };
     }
+}
+
+#[inline]
+const fn nibble(digit: u8) -> u8 {
+    (digit & 0xF) + 9 * (digit >> 6)
 }
 
 /// Whether it is one or more bytes in hex, with or without spaces between them.
@@ -61,11 +83,12 @@ pub(super) fn is_hex(mut text: &[u8]) -> bool {
 /// The bytes of a text that [`is_hex`].
 #[inline]
 pub(super) fn hex_bytes(text: impl Iterator<Item = u8>) -> impl Iterator<Item = u8> {
-    let mut digits = text.filter(|byte| *byte != b' ').map(|digit| (digit & 0xF) + 9 * (digit >> 6));
+    let mut digits = text.filter(|byte| *byte != b' ').map(nibble);
     core::iter::from_fn(move || Some(digits.next()? << 4 | digits.next()?))
 }
 
 /// UTF-8 if it can be that, else Latin-1.
+#[inline]
 pub(super) fn optional_text(bytes: &[u8]) -> Option<Text<'_>> {
     (!bytes.is_empty()).then(|| text(bytes))
 }
@@ -86,9 +109,14 @@ pub(super) fn unguarded(cell: &[u8]) -> &[u8] {
 /// Looks a word up in a vocabulary, which is UTF-8, also when the word is Latin-1.
 #[inline]
 pub(super) fn look_up<T>(word: &[u8], vocabulary: impl Fn(&[u8]) -> Option<T>) -> Option<T> {
+    vocabulary(word).or_else(|| look_up_cleaned(word, vocabulary))
+}
+
+#[cold]
+fn look_up_cleaned<T>(word: &[u8], vocabulary: impl Fn(&[u8]) -> Option<T>) -> Option<T> {
     const MAX_WORD_LEN: usize = 48;
     let word = word.trim_ascii();
-    if word.is_ascii() || str::from_utf8(word).is_ok() {
+    if str::from_utf8(word).is_ok() {
         return vocabulary(word);
     }
     let mut utf8 = heapless::Vec::<u8, MAX_WORD_LEN>::new();

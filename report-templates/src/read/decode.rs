@@ -28,7 +28,7 @@ impl Row<'_> {
                 for reading in readings {
                     let container = reading.as_ref().ok().and_then(Reading::container);
                     each(self.meter, reading);
-                    self.open(container, decoder, inner, &mut each);
+                    container.into_iter().for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
                 }
             }
             Content::Telegram { bytes, framing } => match decoder.decode_as(framing, bytes, outer) {
@@ -37,7 +37,7 @@ impl Row<'_> {
                     for reading in self.readings_of(&telegram, ErrorKind::Telegram) {
                         let container = reading.as_ref().ok().and_then(Reading::container);
                         each(meter, reading);
-                        self.open(container, decoder, inner, &mut each);
+                        container.into_iter().for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
                     }
                 }
                 Err(error) => {
@@ -46,8 +46,8 @@ impl Row<'_> {
                     if error.kind() == wmbus::ErrorKind::InsufficientSecurity
                         && let Ok(telegram) = decoder.peek_as(framing, bytes, outer)
                     {
-                        for record in telegram.records().flatten() {
-                            self.open(record.container(), decoder, inner, &mut each);
+                        for bytes in telegram.records().flatten().filter_map(|record| record.container()) {
+                            self.open(bytes, decoder, inner, &mut each);
                         }
                     }
                 }
@@ -74,20 +74,19 @@ impl Row<'_> {
 
     fn open(
         &self,
-        container: Option<&[u8]>,
+        container: &[u8],
         decoder: &mut Decoder<'_>,
         buffer: &mut [u8],
         each: &mut impl FnMut(Meter, Result<Reading<'_>, Error>),
     ) {
-        match container.map(|bytes| decoder.decode_as(Framing::Stripped, bytes, buffer)) {
-            Some(Ok(telegram)) => {
+        match decoder.decode_as(Framing::Stripped, container, buffer) {
+            Ok(telegram) => {
                 let meter = self.meter_of(&telegram);
                 self.readings_of(&telegram, ErrorKind::Container).for_each(|reading| each(meter, reading));
             }
-            Some(Err(error)) => {
+            Err(error) => {
                 each(error.header().into(), Err(ErrorKind::Container(error.kind()).in_line(self.line)));
             }
-            None => {}
         }
     }
 }

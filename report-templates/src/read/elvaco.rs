@@ -154,7 +154,7 @@ impl Column {
         self.kind
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read<'a>(
         &self,
         line: &'a [u8],

@@ -72,6 +72,8 @@ pub(super) struct Meaning {
     pub(super) vif: Codes,
     /// Each one's code, with the top bit set for an extended one.
     modifiers: Codes,
+    /// Some modifier marks the value as an error.
+    pub(super) has_error: bool,
 }
 
 impl Meaning {
@@ -85,6 +87,7 @@ impl Meaning {
         dif: Codes::NONE,
         vif: Codes::NONE,
         modifiers: Codes::NONE,
+        has_error: false,
     };
 
     #[inline]
@@ -98,7 +101,7 @@ impl Meaning {
             subunit: Some(record.subunit()),
             dif: Codes::take(&mut record.dif().iter().copied()).unwrap_or(Codes::NONE),
             vif: Codes::take(&mut record.vif()).unwrap_or(Codes::NONE),
-            modifiers: Codes::NONE,
+            ..Self::UNKNOWN
         };
         record.modifiers().for_each(|modifier| meaning.add(modifier));
         meaning
@@ -107,6 +110,7 @@ impl Meaning {
     /// More modifiers than a record can have leave it unknown what is measured.
     #[inline]
     pub(super) fn add(&mut self, modifier: Modifier) {
+        self.has_error |= modifier.is_error();
         if !self.modifiers.push(modifier.code() | if modifier.is_extended() { EXTENSION_BIT } else { 0 }) {
             self.quantity = None;
         }

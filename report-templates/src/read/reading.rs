@@ -51,7 +51,7 @@ impl<'a> Reading<'a> {
     /// The value, in [`unit`](Self::unit). It is invalid if a modifier [marks it as an error](Modifier::is_error).
     #[inline]
     pub fn value(&self) -> Value<'a> {
-        if self.modifiers().any(Modifier::is_error) { Value::Invalid } else { self.value }
+        if self.meaning.has_error { Value::Invalid } else { self.value }
     }
 
     /// The value in [`unit`](Self::unit), also when the report prints it beside an error mark.
@@ -165,6 +165,7 @@ impl<'a> Reading<'a> {
 }
 
 impl<'a> From<Record<'a>> for Reading<'a> {
+    #[inline]
     fn from(record: Record<'a>) -> Self {
         let plain = Self::new(Meaning::of(&record), record.value());
         Self { unit_text: record.unit_text(), unprotected: record.is_unprotected(), ..plain }

@@ -23,7 +23,7 @@ pub(super) struct Channel {
 }
 
 impl Channel {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(
         description: &[u8],
         unit_word: &[u8],
@@ -32,7 +32,7 @@ impl Channel {
     ) -> Result<Self, ErrorKind> {
         let (unit, exponent) = cell::look_up(unit_word, vocabulary::unit_of).unwrap_or((Unit::PLAIN_TEXT, 0));
         let factor = scale.shifted(exponent).ok_or(ErrorKind::BadScale)?;
-        let is_date = unit_word.trim_ascii() == UTC;
+        let is_date = unit == Unit::NONE && unit_word.trim_ascii() == UTC;
         let meaning =
             match codes.as_ref().and_then(|(dif, vif)| Record::from_codes(dif.as_slice(), vif.as_slice())) {
                 Some(record) => from_record(&record, description, unit, factor),
@@ -57,7 +57,7 @@ impl Channel {
     }
 
     /// The reading of `cell`. The words are those that the channel was made from.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read<'a>(
         &self,
         description: &'a [u8],
@@ -131,8 +131,14 @@ fn symbol(unit: Unit) -> impl Iterator<Item = u8> {
     unit.parts().flat_map(str::bytes)
 }
 
-#[inline]
+#[inline(always)]
 fn from_words(description: &[u8], unit: Unit) -> Meaning {
+    let mut meaning = Meaning::UNKNOWN;
+    (meaning.quantity, meaning.unit) = (vocabulary::quantity_of(description), unit);
+    if meaning.quantity.is_none() { from_word_and_suffixes(description, unit) } else { meaning }
+}
+
+fn from_word_and_suffixes(description: &[u8], unit: Unit) -> Meaning {
     let (word, suffixes) = without_suffixes(description.trim_ascii());
     let mut meaning = Meaning::UNKNOWN;
     (meaning.quantity, meaning.unit) = (vocabulary::quantity_of(word), unit);

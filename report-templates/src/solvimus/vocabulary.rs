@@ -2,7 +2,7 @@
 
 use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
 
-use crate::words::{is_word, key_of, packed};
+use crate::words::{is_word, key_of, packed, rows_from};
 
 /// The description or medium of a code without a word.
 pub(crate) const RESERVED: &[u8] = b"Reserved";
@@ -27,7 +27,8 @@ pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static [u8]> {
 
 /// `word` is a description without its [`SUFFIXES`].
 pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
-    key_of(QUANTITIES, word).or_else(|| is_word(VOLUME_FLOW_EXT, word).then_some(Quantity::VolumeFlow))
+    key_of(rows_from!(QUANTITIES, word), word)
+        .or_else(|| is_word(VOLUME_FLOW_EXT, word).then_some(Quantity::VolumeFlow))
 }
 
 /// The word for a unit, and the power of ten that the word stands for: 3 for `kVArh`.
@@ -61,13 +62,16 @@ pub(crate) fn unitless_word(quantity: Quantity) -> &'static [u8] {
 
 /// The unit, and the power of ten that brings a number into it. [`UTC`] is no unit.
 pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
+    if let Some(row) = rows_from!(UNITS, word).iter().find(|row| row.1.as_bytes() == word) {
+        return Some((row.0, row.2));
+    }
     if word == KILOWATT_HOUR.0 {
         return Some((Unit::WATT_HOUR, KILOWATT_HOUR.1));
     }
     if [b"", NO_UNIT, BITS, CURRENCY, UTC].contains(&word) {
         return Some((Unit::NONE, 0));
     }
-    UNITS.iter().chain(UNIT_ALIASES).find(|row| row.1.as_bytes() == word).map(|row| (row.0, row.2))
+    UNIT_ALIASES.iter().find(|row| row.1.as_bytes() == word).map(|row| (row.0, row.2))
 }
 
 pub(crate) fn function_word(function: Function) -> &'static [u8] {

@@ -23,7 +23,7 @@ fn line_length() {
     let report = |len: usize| elvaco(VOLUME, &(" ".repeat(len - START.len() - 2) + "1"));
     assert_eq!(read(report(1 << 20)), ["volume: 1 m3"]);
     assert_eq!(read(report((1 << 20) + 1)), ["line-too-long at 2"]);
-    for (start, filler) in [("", b'1'), ("", b' '), ("\"", b'a'), ("", b'"')] {
+    for (start, filler) in [("", b'1'), ("", b' '), ("\"", b'a'), ("", b'"'), ("", b';')] {
         assert_eq!(refusal(start, filler), ErrorKind::LineTooLong);
     }
 }
@@ -33,7 +33,7 @@ fn values_in_a_row() {
     let report = |count| elvaco(&vec![VOLUME; count].join(";"), &vec!["1"; count].join(";"));
     assert_eq!(read(report(4096)), ["volume: 1 m3"; 4096]);
     assert_eq!(read(report(4097)), ["too-many-values at 1"]);
-    assert_eq!(refusal("\n", b';'), ErrorKind::TooManyValues);
+    assert_eq!(read(report(40_000).replace(VOLUME, "x")), ["too-many-values at 1"]);
 }
 
 #[test]

@@ -7,6 +7,7 @@ use crate::{
         cell::{self, Span},
         elvaco,
         error::Fault,
+        meaning::Kind,
         number, solvimus,
     },
     solvimus::column::{CSV_0_VALUE, CSV_1_VALUE, MeterColumn, RAW_HEADER, SHORT_METER, ValueColumn},
@@ -36,13 +37,27 @@ pub(super) struct Layout {
     pub(super) width: usize,
     /// The cells of the header line, with the empty ones that a spreadsheet pads it with. 0 without one.
     pub(super) header_cells: usize,
+    /// The end of the last column that is no value, and the number of Elvaco's value columns.
+    pub(super) fixed_len: usize,
+    pub(super) value_count: usize,
+    /// Whether a cell may hold hex.
+    pub(super) has_bytes: bool,
     pub(super) has_scales: bool,
     pub(super) ends_in_manufacturer_data: bool,
 }
 
 impl Layout {
     const fn new(format: Format, width: usize, header_cells: usize) -> Self {
-        Self { format, width, header_cells, has_scales: true, ends_in_manufacturer_data: false }
+        Self {
+            format,
+            width,
+            header_cells,
+            fixed_len: width,
+            value_count: 0,
+            has_bytes: true,
+            has_scales: true,
+            ends_in_manufacturer_data: false,
+        }
     }
 }
 
@@ -51,6 +66,8 @@ impl Layout {
 pub(super) struct Line<'a> {
     pub(super) text: &'a [u8],
     pub(super) spans: &'a [Span],
+    /// The empty cells after those.
+    pub(super) padding: usize,
 }
 
 impl<'a> Line<'a> {
@@ -65,7 +82,11 @@ impl<'a> Line<'a> {
 
     /// The cells as the names of columns.
     fn names(self) -> impl Iterator<Item = &'a [u8]> + Clone {
-        self.cells().map(|name| name.strip_prefix(b"#").unwrap_or(name).trim_ascii())
+        self.cells().map(name_in)
+    }
+
+    pub(super) const fn count(self) -> usize {
+        self.spans.len() + self.padding
     }
 
     /// The number of cells up to the last that is not empty.
@@ -91,6 +112,10 @@ impl<'a> Line<'a> {
         let is_time = |cell: &[u8]| is_numeric(cell) && cell.contains(&b':');
         filled >= 2 && number::digits(self.cell(0)).is_some() || filled >= 4 && self.cells().any(is_time)
     }
+}
+
+fn name_in(cell: &[u8]) -> &[u8] {
+    cell.strip_prefix(b"#").unwrap_or(cell).trim_ascii()
 }
 
 fn is_numeric(cell: &[u8]) -> bool {
@@ -150,7 +175,7 @@ fn from_names(
         let found = names().zip(own).find(|(wanted, _)| name.eq_ignore_ascii_case(wanted));
         *role = found.map_or(Role::Ignored, |(_, role)| *role);
     }
-    Some(Layout::new(format, width, line.spans.len()))
+    Some(Layout::new(format, width, line.count()))
 }
 
 fn elvaco_header(
@@ -158,19 +183,25 @@ fn elvaco_header(
     roles: &mut [Role],
     columns: &mut [elvaco::Column],
 ) -> Result<Layout, Fault> {
-    let mut layout = Layout::new(Format::ElvacoDecoded, line.width(), line.spans.len());
-    let (mut free, mut seen) = (columns.iter_mut(), 0u32);
-    for ((role, name), span) in roles.iter_mut().zip(line.names()).zip(line.spans).take(layout.width) {
-        layout.ends_in_manufacturer_data = false;
-        *role = if let Some(column) = elvaco::Column::parse(line.text, *span) {
-            *free.next().ok_or_else(|| ErrorKind::TooManyValues.of(&[]))? = column;
-            layout.ends_in_manufacturer_data = column.is_manufacturer_data(line.text);
+    let mut layout = Layout::new(Format::ElvacoDecoded, line.width(), line.count());
+    let mut seen = 0u32;
+    layout.has_bytes = false;
+    for (index, (role, span)) in roles.iter_mut().zip(line.spans).take(layout.width).enumerate() {
+        let name = name_in(span.of(line.text));
+        *role = if name.last().is_some_and(u8::is_ascii_digit)
+            && let Some(column) = elvaco::Column::parse(line.text, *span)
+        {
+            *columns.get_mut(layout.value_count).ok_or_else(|| ErrorKind::TooManyValues.of(&[]))? = column;
+            layout.value_count += 1;
+            layout.ends_in_manufacturer_data =
+                index + 1 == layout.width && column.is_manufacturer_data(line.text);
+            layout.has_bytes |= layout.ends_in_manufacturer_data || column.kind() == Kind::Bytes;
             Role::Value
         } else if let Some(fixed) = Fixed::of(name) {
             if seen & 1 << fixed as u32 != 0 {
                 return Err(ErrorKind::BadHeader.of(name));
             }
-            seen |= 1 << fixed as u32;
+            (seen, layout.fixed_len) = (seen | 1 << fixed as u32, index + 1);
             Role::Elvaco(fixed)
         } else if name.contains(&b',') {
             Role::Garbled
@@ -180,7 +211,7 @@ fn elvaco_header(
     }
     let has = |fixed: Fixed| seen & 1 << fixed as u32 != 0;
     if has(Fixed::MbusRawValue) {
-        layout.format = Format::ElvacoRaw;
+        (layout.format, layout.has_bytes) = (Format::ElvacoRaw, true);
     }
     match [Fixed::DeviceIdentification, Fixed::Created].into_iter().find(|needed| !has(*needed)) {
         Some(missing) => Err(ErrorKind::BadHeader.of(missing.word())),
@@ -195,7 +226,7 @@ fn part_of(name: &[u8]) -> Option<(ValueColumn, u16)> {
 }
 
 fn solvimus_header(line: Line<'_>, roles: &mut [Role]) -> Result<Layout, Fault> {
-    let mut layout = Layout::new(Format::SolvimusCsv, line.width(), line.spans.len());
+    let mut layout = Layout::new(Format::SolvimusCsv, line.width(), line.count());
     for (role, name) in roles.iter_mut().zip(line.names()) {
         let part = || part_of(name).map(|(column, group)| Role::Part(column, group));
         *role = MeterColumn::of(name).map(Role::Solvimus).or_else(part).unwrap_or(Role::Ignored);
@@ -206,6 +237,8 @@ fn solvimus_header(line: Line<'_>, roles: &mut [Role]) -> Result<Layout, Fault> 
             return Err(ErrorKind::BadHeader.of(needed.word()));
         }
     }
+    layout.fixed_len =
+        roles.iter().rposition(|role| matches!(role, Role::Solvimus(_))).map_or(0, |last| last + 1);
     layout.has_scales = roles.iter().any(|role| matches!(role, Role::Part(ValueColumn::Scale, _)));
 
     // Each group must stand together, and must not lack what its value cannot be read without.
@@ -247,10 +280,12 @@ pub(super) fn from_row(line: Line<'_>, roles: &mut [Role]) -> Option<Layout> {
         return None;
     }
     let group = [CSV_0_VALUE, CSV_1_VALUE].into_iter().find(|group| has_groups(line, width, group.len()))?;
-    let parts = (0..=u16::MAX).flat_map(|number| group.iter().map(move |column| Role::Part(*column, number)));
-    let own = SHORT_METER.iter().map(|column| Role::Solvimus(*column)).chain(parts);
-    roles.iter_mut().zip(own).take(width).for_each(|(role, own)| *role = own);
-    Some(Layout::new(Format::SolvimusCsv, width, 0))
+    let mut free = roles.iter_mut().take(width);
+    SHORT_METER.iter().zip(&mut free).for_each(|(column, role)| *role = Role::Solvimus(*column));
+    for number in (0..=u16::MAX).take(width / CSV_0_VALUE.len() + 1) {
+        group.iter().zip(&mut free).for_each(|(column, role)| *role = Role::Part(*column, number));
+    }
+    Some(Layout { fixed_len: SHORT_METER.len(), ..Layout::new(Format::SolvimusCsv, width, 0) })
 }
 
 /// Whether groups of `len` cells leave a scale second, and no number third, in each that is not empty.

@@ -5,6 +5,7 @@ mod growing;
 mod layout;
 mod parser;
 mod row;
+mod scan;
 mod split;
 mod values;
 

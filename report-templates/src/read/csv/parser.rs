@@ -113,7 +113,7 @@ impl<S: Storage> Parser<S> {
         tables.text = tables.text.get_mut(start..start + len).unwrap_or_default();
         tables.spans = tables.spans.get_mut(..splitter.count).unwrap_or_default();
         let layout = self.layout.ok_or(ErrorKind::NoHeader.in_line(line))?;
-        let cells = Line { text: tables.text, spans: tables.spans };
+        let cells = Line { text: tables.text, spans: tables.spans, padding: splitter.padding };
         let checked = match separator == self.separator {
             true => row::check_cells(cells, &layout, tables.roles, separator, splitter.inner_lines),
             false => Err(ErrorKind::CellCount),
@@ -125,7 +125,7 @@ impl<S: Storage> Parser<S> {
             }
             return Err(kind.in_line(line));
         }
-        row::read(tables, &layout, line)
+        row::read(tables, splitter.padding, &layout, line)
     }
 
     /// Splits the next line into `last`. False if that needs more input.
@@ -146,7 +146,7 @@ impl<S: Storage> Parser<S> {
                 Split::Row(len) => {
                     let line = text.get(..len).unwrap_or_default();
                     let other = |other: &u8| *other != separator && line.contains(other);
-                    if self.splitter.count == 1
+                    if self.splitter.count + self.splitter.padding == 1
                         && self.trial.is_none()
                         && let Some(other) = SEPARATORS.into_iter().find(other)
                     {
@@ -223,7 +223,7 @@ impl<S: Storage> Parser<S> {
         if splitter.has_escapes {
             split::unescape(text, spans);
         }
-        let line = Line { text, spans };
+        let line = Line { text, spans, padding: splitter.padding };
         if spans.iter().all(|span| span.of(text).trim_ascii().is_empty()) {
             return Ok(false);
         }
@@ -253,7 +253,11 @@ impl<S: Storage> Parser<S> {
         let Found { start, len, line: number, separator, splitter } = self.last;
         let tables = self.storage.tables();
         let text = tables.text.get(start..start + len).unwrap_or_default();
-        let line = Line { text, spans: tables.spans.get(..splitter.count).unwrap_or_default() };
+        let line = Line {
+            text,
+            spans: tables.spans.get(..splitter.count).unwrap_or_default(),
+            padding: splitter.padding,
+        };
         let Some((format, header)) = layout::from_header(line, tables.roles, tables.columns) else {
             return match self.layout.map(|layout| layout.format) {
                 _ if self.format.is_none() => self.count_title(),

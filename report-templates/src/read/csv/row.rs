@@ -30,7 +30,7 @@ pub(super) fn check_cells(
     separator: u8,
     inner_lines: u64,
 ) -> Result<(), ErrorKind> {
-    let (count, last) = (line.spans.len(), layout.width.saturating_sub(1));
+    let (count, last) = (line.count(), layout.width.saturating_sub(1));
     let may_be_longer = roles.get(last) == Some(&Role::FreeText);
     let fits = match layout.format {
         _ if line.width() > layout.width && !may_be_longer => false,
@@ -58,13 +58,20 @@ pub(super) fn check_cells(
 }
 
 /// `tables` holds just this row's text and spans.
-pub(super) fn read<'a>(mut tables: Tables<'a>, layout: &Layout, number: u64) -> Result<Row<'a>, Error> {
-    let (fixed_len, value_count) = unhex(&mut tables, layout);
-    let line = Line { text: tables.text, spans: tables.spans };
+pub(super) fn read<'a>(
+    mut tables: Tables<'a>,
+    padding: usize,
+    layout: &Layout,
+    number: u64,
+) -> Result<Row<'a>, Error> {
+    if layout.has_bytes {
+        unhex(&mut tables, layout);
+    }
+    let line = Line { text: tables.text, spans: tables.spans, padding };
     let mut roles = tables.roles.get(..layout.width).unwrap_or_default();
     let mut row = Row::new(layout.format, number);
     let (mut key, mut level, mut free_text) = (&[][..], 0, &[][..]);
-    for (index, role) in roles.iter().enumerate().take(fixed_len) {
+    for (index, role) in roles.iter().enumerate().take(layout.fixed_len) {
         let text = cell::unguarded(line.cell(index));
         let read = match *role {
             Role::Elvaco(Fixed::MbusRawValue) => telegram(&mut row, line, index),
@@ -86,7 +93,7 @@ pub(super) fn read<'a>(mut tables: Tables<'a>, layout: &Layout, number: u64) -> 
         read.map_err(|kind| kind.of(line.cell(index)).at(number, Place::Cell(index)))?;
     }
 
-    if let Some(last) = tables.columns.get(value_count.wrapping_sub(1)) {
+    if let Some(last) = tables.columns.get(layout.value_count.wrapping_sub(1)) {
         row.more_records_follow = last.more_records_follow();
     }
     if layout.ends_in_manufacturer_data
@@ -102,6 +109,10 @@ pub(super) fn read<'a>(mut tables: Tables<'a>, layout: &Layout, number: u64) -> 
         Format::ElvacoLog => row.content = Content::Log { level, message: cell::text(free_text) },
         Format::ElvacoRaw | Format::SolvimusRaw => {}
         _ => {
+            if layout.format == Format::SolvimusCsv {
+                // The groups beyond the row's cells are empty.
+                roles = roles.get(..line.spans.len()).unwrap_or(roles);
+            }
             let values = Values::new(line, number, roles, tables.header, tables.columns, layout.has_scales);
             row.content = Content::Readings(Readings(Source::Csv(values)));
         }
@@ -109,31 +120,29 @@ pub(super) fn read<'a>(mut tables: Tables<'a>, layout: &Layout, number: u64) -> 
     Ok(row)
 }
 
-/// Turns the cells that hold bytes into them. Gives the end of the columns that are no values, and
-/// the number of Elvaco's value columns.
-fn unhex(tables: &mut Tables<'_>, layout: &Layout) -> (usize, usize) {
-    let (mut fixed_len, mut value_count) = (0, 0);
-    for (index, role) in tables.roles.iter().enumerate().take(layout.width) {
+/// Turns the cells that hold bytes into them.
+fn unhex(tables: &mut Tables<'_>, layout: &Layout) {
+    let cells = tables.roles.iter().zip(tables.spans.iter_mut()).take(layout.width);
+    if layout.format == Format::SolvimusCsv {
+        for (role, span) in cells {
+            if matches!(role, Role::Part(ValueColumn::Value, _))
+                && solvimus::is_spaced_hex(span.of(tables.text))
+            {
+                span.unhex(tables.text);
+            }
+        }
+        return;
+    }
+    let mut columns = tables.columns.iter();
+    for (index, (role, span)) in cells.enumerate() {
         let is_bytes = match role {
-            Role::Part(ValueColumn::Value, _) => {
-                tables.spans.get(index).is_some_and(|span| solvimus::is_spaced_hex(span.of(tables.text)))
-            }
-            Role::Part(..) => false,
-            Role::Value => {
-                value_count += 1;
-                tables.columns.get(value_count - 1).is_some_and(|column| column.kind() == Kind::Bytes)
-                    || layout.ends_in_manufacturer_data && index + 1 == layout.width
-            }
-            _ => {
-                fixed_len = index + 1;
-                *role == Role::Elvaco(Fixed::MbusRawValue)
-            }
+            Role::Value => columns.next().is_some_and(|column| column.kind() == Kind::Bytes),
+            _ => *role == Role::Elvaco(Fixed::MbusRawValue),
         };
-        if is_bytes && let Some(span) = tables.spans.get_mut(index) {
+        if is_bytes || layout.ends_in_manufacturer_data && index + 1 == layout.width {
             span.unhex(tables.text);
         }
     }
-    (fixed_len, value_count)
 }
 
 /// The cell at `index` with those after it, separators and all.

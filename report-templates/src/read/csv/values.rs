@@ -59,7 +59,7 @@ impl<'a> Values<'a> {
         Self { line, number, roles, header, columns, has_scales, index: 0, column: 0, mark: None }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::read) fn next(&mut self) -> Option<Result<Reading<'a>, Error>> {
         Some(match self.next_slot()? {
             Slot::Elvaco(column, index) => self
@@ -98,20 +98,17 @@ impl<'a> Values<'a> {
     #[inline]
     fn gather(&mut self, number: u16) -> Option<Group> {
         let mut group = Group { number, indexes: [Group::ABSENT; 8] };
-        while let Some(role) = self.roles.get(self.index) {
-            match *role {
-                Role::Part(_, other) if other != number => break,
-                Role::Part(column, _) => {
-                    group
-                        .indexes
-                        .get_mut(column as usize)
-                        .into_iter()
-                        .for_each(|slot| *slot = self.index as u32);
+        let mut index = self.index;
+        while let Some(role) = self.roles.get(index) {
+            if let Role::Part(column, own) = *role {
+                if own != number {
+                    break;
                 }
-                _ => {}
+                group.indexes.get_mut(column as usize).into_iter().for_each(|slot| *slot = index as u32);
             }
-            self.index += 1;
+            index += 1;
         }
+        self.index = index;
         let telling = [ValueColumn::Value, ValueColumn::Description, ValueColumn::Unit];
         telling.iter().any(|column| !self.line.cell(group.index(*column)).is_empty()).then_some(group)
     }
@@ -121,7 +118,7 @@ impl<'a> Values<'a> {
         cell::unguarded(self.line.cell(group.index(column)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn channel(&self, group: &Group) -> Result<Channel, ErrorKind> {
         let scale = match self.has_scales {
             true => number::scale(self.text(group, ValueColumn::Scale)).ok_or(ErrorKind::BadScale)?,
@@ -135,11 +132,12 @@ impl<'a> Values<'a> {
         )
     }
 
+    #[inline(always)]
     fn read_group(&mut self, group: &Group) -> Result<Reading<'a>, Error> {
         use ValueColumn::{Description, ObisId, Scale, Timestamp, Unit, User, Value};
         let (description, unit) = (self.text(group, Description), self.text(group, Unit));
         // A row may be shorter than its header line, but this one was cut off inside the value.
-        if description.is_empty() && group.index(Unit) >= self.line.spans.len().min(self.roles.len()) {
+        if description.is_empty() && group.index(Unit) >= self.roles.len() && self.line.padding == 0 {
             return Err(self.fault(ErrorKind::CellCount, group.index(Value)));
         }
         let channel = self.channel(group).map_err(|kind| self.fault(kind, group.index(Scale)))?;
@@ -180,6 +178,7 @@ impl<'a> Values<'a> {
         }
     }
 
+    #[inline(never)]
     fn search_mark(&self, mark: u8) -> bool {
         let has_mark = |index| {
             let is_text = self.line.spans.get(index).is_some_and(|span: &cell::Span| !span.is_bytes);

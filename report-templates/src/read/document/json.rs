@@ -99,7 +99,7 @@ impl<'t> Part<'_, 't> {
     fn next_text<A: MapAccess<'t>>(&mut self, map: &mut A) -> Result<Cow<'t, str>, A::Error> {
         let raw = map.next_value::<&RawValue>()?.get();
         self.state.check(match raw.as_bytes() {
-            [b'"', content @ .., _] if !content.contains(&b'\\') => {
+            [b'"', content @ .., _] if content.iter().all(|byte| *byte != b'\\') => {
                 Ok(raw.get(1..raw.len() - 1).unwrap_or_default().into())
             }
             [b'"', ..] => serde_json::from_str::<String>(raw).map(Cow::Owned).map_err(|_| ErrorKind::Syntax),
