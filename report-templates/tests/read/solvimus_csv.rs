@@ -88,6 +88,7 @@ fn device_ids_and_times_come_in_every_form() {
             },
         );
     }
+    assert_eq!(read("Timestamp;DeviceId;Value0;Unit0\n46023;48;1;W"), ["bad-time at 2:1"]);
     assert_eq!(read(format!("{HEADER}\n1622701801000;48")), ["bad-time at 2:1"]);
 }
 

@@ -114,11 +114,7 @@ impl<S: Storage> Parser<S> {
         tables.spans = tables.spans.get_mut(..splitter.count).unwrap_or_default();
         let layout = self.layout.ok_or(ErrorKind::NoHeader.in_line(line))?;
         let cells = Line { text: tables.text, spans: tables.spans, padding: splitter.padding };
-        let checked = match separator == self.separator {
-            true => row::check_cells(cells, &layout, tables.roles, separator, splitter.inner_lines),
-            false => Err(ErrorKind::CellCount),
-        };
-        if let Err(kind) = checked {
+        if let Err(kind) = row::check_cells(cells, &layout, tables.roles, separator, splitter.inner_lines) {
             // A header line may hide in it, and the rows below must not be read under the last one.
             if layout.format == Format::ElvacoDecoded && cells.has_elvaco_names() {
                 (self.layout, self.repeatable_len) = (None, 0);

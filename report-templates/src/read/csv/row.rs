@@ -76,6 +76,9 @@ pub(super) fn read<'a>(
         let read = match *role {
             Role::Elvaco(Fixed::MbusRawValue) => telegram(&mut row, line, index),
             Role::Elvaco(column) => elvaco_cell(&mut row, column, text),
+            Role::Solvimus(MeterColumn::Timestamp) if is_spreadsheet_day(text, layout) => {
+                Err(ErrorKind::BadTime)
+            }
             Role::Solvimus(column) => solvimus_cell(&mut row, column, text),
             Role::Level => {
                 number::integer(text).and_then(|own| own.ok_or(ErrorKind::BadNumber)).map(|own| level = own)
@@ -150,6 +153,11 @@ fn to_end(line: Line<'_>, index: usize) -> &[u8] {
     let last = line.spans.get(line.width().saturating_sub(1).max(index));
     let span = line.spans.get(index).zip(last).map(|(first, last)| cell::Span { end: last.end, ..*first });
     cell::unguarded(span.map_or(&[], |span| span.of(line.text)))
+}
+
+/// A spreadsheet counts days where the versions with times as text had a date from 1982 to 2119.
+fn is_spreadsheet_day(cell: &[u8], layout: &Layout) -> bool {
+    (layout.format.is_raw() || !layout.has_scales) && matches!(number::digits(cell), Some(30_000..80_000))
 }
 
 fn telegram<'a>(row: &mut Row<'a>, line: Line<'a>, index: usize) -> Result<(), ErrorKind> {
