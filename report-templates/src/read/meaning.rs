@@ -155,6 +155,7 @@ impl Meaning {
                 _ if profiles.contains(&modifier) => return Kind::Bytes,
                 Modifier::OBIS_DECLARATION => Kind::Bytes,
                 Modifier::NON_METRIC if kind != Kind::Measurement => kind,
+                Modifier::UNSIGNED | Modifier::BIT_FIELD => by_unit,
                 _ if gives_date(modifier) => Kind::Time,
                 _ if modifier.replaces_unit() => by_unit,
                 _ => kind,

@@ -60,6 +60,7 @@ fn exact(cell: &[u8]) -> Result<Option<Decimal>, ErrorKind> {
     }
 }
 
+#[inline(never)]
 fn unusual(cell: &[u8]) -> Result<Option<Decimal>, ErrorKind> {
     match any(cell) {
         Some(number) if is_scientific(cell) && number.exponent() > 0 => Err(ErrorKind::Rounded),
@@ -91,7 +92,7 @@ pub(super) fn scale(cell: &[u8]) -> Option<Decimal> {
 }
 
 /// A cell in a column with a unit. Words are an invalid value; a garbled number is an error.
-#[inline]
+#[inline(always)]
 pub(super) fn measurement(cell: &[u8]) -> Result<Value<'static>, ErrorKind> {
     match exact(cell)? {
         Some(number) => Ok(Value::Number(number)),
@@ -101,6 +102,7 @@ pub(super) fn measurement(cell: &[u8]) -> Result<Value<'static>, ErrorKind> {
 }
 
 /// Whether it was a number once: `1.234,5`, `(80)`, `25. Jun`, `#VALUE!`.
+#[inline(never)]
 pub(super) fn is_garbled(cell: &[u8]) -> bool {
     let letters = cell.iter().filter(|byte| byte.is_ascii_alphabetic()).count();
     let has_month = letters == 3 && cell.iter().any(|byte| matches!(byte, b'.' | b'-'));

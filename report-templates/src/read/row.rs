@@ -24,7 +24,7 @@ pub struct Row<'a> {
     pub(super) interface: &'a [u8],
     pub(super) manufacturer_data: Option<&'a [u8]>,
     pub(super) more_records_follow: Option<bool>,
-    pub(super) value_data_count: Option<u32>,
+    pub(super) place_in_readout: Option<u16>,
     pub(super) primary_address: Option<u8>,
     pub(super) link: Option<i32>,
     pub(super) access_number: Option<u8>,
@@ -81,7 +81,7 @@ impl<'a> Row<'a> {
             interface: &[],
             manufacturer_data: None,
             more_records_follow: None,
-            value_data_count: None,
+            place_in_readout: None,
             primary_address: None,
             link: None,
             access_number: None,
@@ -151,9 +151,9 @@ impl<'a> Row<'a> {
         super::solvimus::is_wireless(self.interface)
     }
 
-    /// The telegram's place in its readout, from 0.
-    pub const fn value_data_count(&self) -> Option<u32> {
-        self.value_data_count
+    /// The telegram's place in its readout, from 0: Elvaco's `value-data-count`.
+    pub const fn place_in_readout(&self) -> Option<u16> {
+        self.place_in_readout
     }
 
     /// The meter's primary address.

@@ -33,6 +33,7 @@ fn codes_and_attributes_say_which_value_it_is() {
             "volume (increment-per-input-pulse-channel-0): 0.005 m3/pulse",
         ),
         (r#"UNIT="m^3/h" SCALE="1" DIF="04" VIF="96 22""#, "volume (per-hour): 5 m3/h"),
+        (r#"UNIT="None" SCALE="0.001" DIF="01" VIF="93 1F""#, "volume (compact-profile): 5 m3"),
         (r#"UNIT="m^3""#, "bad-scale at 4"),
         (r#"UNIT="m^3" SCALE="1" DIF="04" VIF="93""#, "bad-hex at 4"),
     ] {

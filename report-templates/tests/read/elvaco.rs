@@ -43,6 +43,12 @@ fn each_column_gives_its_reading() {
         ("date,,inst-value,0,0,0", "6442", "date: 2009-09-10"),
         ("datetime no-error,,inst-value,0,0,0", "353506619", "date-time: 2008-05-18T21:59"),
         ("datetime,,inst-value,0,0,0", "21:58:07", "date-time: 21:58:07"),
+        ("02,ecfc11,,date vife-fc-11,inst-value,0,0,0", "6442", "date (unsigned): 6442"),
+        (
+            "data-container-wireless-m-bus number-of-upper-limit-exceeded,,inst-value,0,0,0",
+            "10",
+            "wireless-container (upper-limit-exceed-count): 10",
+        ),
         ("volume,m3,inst-value,0,x,0", "1", "bad-header at 2:5"),
     ] {
         assert_eq!(read(elvaco(column, cell)), [expected], "{column}");
@@ -81,7 +87,7 @@ fn long_ids_are_the_plain_ones() {
             format!("{} {}", row.meter().manufacturer().unwrap(), row.meter().id().unwrap()),
             "HYD 14000170"
         );
-        assert_eq!((row.value_data_count(), row.format().is_utc()), (Some(2), false));
+        assert_eq!((row.place_in_readout(), row.format().is_utc()), (Some(2), false));
     });
 }
 

@@ -17,6 +17,7 @@ fn each_group_gives_its_reading() {
         ("9842;1e0;h;Operating time (Data error)", "operating-time (data-error): invalid h"),
         ("7;1e0;US gal;Volume", "volume: 7 US gal"),
         ("1514764800;1e0;UTC;Timestamp", "date-time: 2018-01-01T00:00:00"),
+        ("17:31:32;1e0;UTC;Power", "power: 17:31:32"),
         ("'-A.1;1e0;None;Customer", "customer: -A.1"),
         (";1e0;W;Power", "power: invalid W"),
         ("1;0,00;W;Power", "bad-scale at 2:4"),

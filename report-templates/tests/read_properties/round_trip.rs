@@ -151,7 +151,7 @@ impl<'c> Case<'c> {
                     row.primary_address(),
                     telegram.link().primary_address().filter(|_| has(Column::PrimaryAddress))
                 );
-                assert_eq!(row.value_data_count(), Some(0));
+                assert_eq!(row.place_in_readout(), Some(0));
                 has(Column::DevicePosition).then(|| row.position())
             }
             Template::Solvimus(template) => {

@@ -184,7 +184,7 @@ fn elvaco_cell<'a>(row: &mut Row<'a>, column: Fixed, text: &'a [u8]) -> Result<(
             (row.meter.id, row.id_text) = (cell::meter_id(id)?, id);
         }
         Fixed::Created => row.created = Some(time::date_time(word)?),
-        Fixed::ValueDataCount => row.value_data_count = number::integer(word)?,
+        Fixed::ValueDataCount => row.place_in_readout = number::integer(word)?,
         Fixed::Manufacturer => row.meter.manufacturer = cell::manufacturer(word)?.or(row.meter.manufacturer),
         Fixed::Version => row.meter.version = number::integer(word)?,
         Fixed::DeviceType => row.meter.device_type = cell::look_up(word, vocabulary::device_type_of),

@@ -154,7 +154,7 @@ impl<'a> Values<'a> {
     }
 
     /// The cell, and whether it holds bytes.
-    #[inline]
+    #[inline(always)]
     fn value_cell(&mut self, index: usize, kind: Kind) -> Result<(&'a [u8], bool), ErrorKind> {
         let cell = self.line.cell(index);
         if self.line.spans.get(index).is_some_and(|span| span.is_bytes) {
