@@ -19,9 +19,10 @@ const TELEGRAMS: usize = 100;
 pub fn workloads(_: &[Vec<u8>]) -> Vec<Workload> {
     let key = Key::new(KEY);
     let encoder = Encoder::wireless(meter(1), Framing::Stripped);
-    let [mode5, mode7] = [encoder.with_mode5(&key), encoder.with_mode7(&key, 1)]
+    let [plain, mode5, mode7] = [encoder, encoder.with_mode5(&key), encoder.with_mode7(&key, 1)]
         .map(|encoder| encoder.encode(&Header::short(), &RECORDS, &mut [0; 128]).unwrap().to_vec());
     vec![
+        opening("plain/wmbus", plain, Some(Framing::Stripped)),
         opening("mode5/wmbus", mode5.clone(), Some(Framing::Stripped)),
         opening("mode5/wmbus-guessing", mode5.clone(), None),
         repeated("mode5/rustcrypto", move || bare_mode5(black_box(&KEY), black_box(&mode5))),

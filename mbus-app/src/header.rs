@@ -193,7 +193,7 @@ impl Header {
 
     /// Takes a CI and its header off `bytes` and into this one, which names the sender of a radio
     /// frame. After an error, this header is as it was and `bytes` start at the fault.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn take(&mut self, wireless: bool, bytes: &mut &[u8]) -> Result<Content, ErrorKind> {
         let &[ci, ref fields @ ..] = *bytes else {
             return Ok(Content::Empty);

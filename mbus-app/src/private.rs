@@ -20,7 +20,7 @@ pub const fn header_of_sender(sender: Option<Identity>) -> Header {
     Header::of_sender(sender)
 }
 
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub fn take_header(header: &mut Header, wireless: bool, bytes: &mut &[u8]) -> Result<Content, ErrorKind> {
     header.take(wireless, bytes)
 }

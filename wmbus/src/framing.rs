@@ -17,7 +17,7 @@ pub(crate) struct Reading {
 }
 
 /// How to read `bytes`, and a second way to try if a receiver has added bytes or miscounted them.
-#[inline]
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub(crate) fn readings(
     bytes: &[u8],
     stated: Option<Framing>,

@@ -3,10 +3,11 @@
 use core::{fmt, str::FromStr};
 
 use mbus_app::{Identity, MeterId, ParseError};
-use zeroize::Zeroize;
 
 /// An AES-128 key. It is never printed, and is wiped when dropped.
 #[derive(Clone)]
+// Aligned, so that it moves in one piece, also within an `Option`.
+#[repr(align(8))]
 pub struct Key(pub(crate) [u8; 16]);
 
 impl Key {
@@ -26,7 +27,9 @@ impl Key {
 impl Drop for Key {
     #[inline]
     fn drop(&mut self) {
-        self.0.zeroize();
+        // The barrier keeps the store, and is a tenth of sixteen volatile writes.
+        self.0 = [0; 16];
+        zeroize::optimization_barrier(&self.0);
     }
 }
 

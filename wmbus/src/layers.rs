@@ -93,7 +93,7 @@ impl<'a> Layers<'a> {
     }
 
     /// Reads the transport header. A frame may end before it.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn take_header(&mut self) -> Result<Content, ErrorKind> {
         let content = app::take_header(&mut self.header, self.link.framing().is_wireless(), &mut self.rest)
             .map_err(ErrorKind::Telegram)?;

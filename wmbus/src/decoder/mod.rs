@@ -152,7 +152,10 @@ impl<'s> Decoder<'s> {
         bytes: &'a [u8],
         buffer: &'a mut [u8],
     ) -> Result<Telegram<'a>, Error> {
-        let reading = self.choose_reading(framing.into(), bytes, buffer)?;
+        let reading = match readings(bytes, framing.into(), self.lenient)? {
+            (first, Some(second)) => self.better_reading([first, second], bytes, buffer),
+            (only, None) => only,
+        };
         self.open(reading, bytes, buffer, Pass::Final)
     }
 
@@ -204,27 +207,19 @@ impl<'s> Decoder<'s> {
         }
     }
 
-    #[inline]
-    fn choose_reading(
+    /// The first that has no fault in any layer, or else the first.
+    #[cold]
+    fn better_reading(
         &mut self,
-        framing: Option<Framing>,
+        readings @ [first, _]: [Reading; 2],
         bytes: &[u8],
         buffer: &mut [u8],
-    ) -> Result<Reading, Error> {
-        let (first, second) = readings(bytes, framing, self.lenient)?;
-        Ok(match second {
-            Some(second)
-                if !self.is_faultless(first, bytes, buffer) && self.is_faultless(second, bytes, buffer) =>
-            {
-                second
-            }
-            _ => first,
-        })
-    }
-
-    fn is_faultless(&mut self, reading: Reading, bytes: &[u8], buffer: &mut [u8]) -> bool {
-        self.open(reading, bytes, buffer, Pass::Trial)
-            .is_ok_and(|telegram| telegram.records().all(|record| record.is_ok()))
+    ) -> Reading {
+        let is_faultless = |reading: &&Reading| {
+            let trial = self.open(**reading, bytes, buffer, Pass::Trial);
+            trial.as_ref().is_ok_and(|telegram| telegram.records().all(|record| record.is_ok()))
+        };
+        *readings.iter().find(is_faultless).unwrap_or(&first)
     }
 }
 

@@ -89,6 +89,7 @@ pub(crate) fn ctr_apply(aes: &dyn Aes, key: &Key, first_block: &[u8; 16], bytes:
     });
 }
 
+#[cfg_attr(not(target_os = "none"), inline(always))]
 fn cmac_of<'f>(encrypt: BlockFunction<'f>, parts: &[&[u8]]) -> Cmac<Cipher<'f>> {
     let mut mac = Cmac::compose(CmacCore::inner_init(Cipher(encrypt)), Default::default());
     parts.iter().filter(|part| !part.is_empty()).for_each(|part| mac.update(part));
