@@ -83,27 +83,44 @@ impl Record<'_> {
     /// The table rests on open implementations and has not been checked against the OMS list.
     #[inline]
     pub fn obis(&self, device_type: DeviceType) -> Option<Obis> {
-        let rows = CODES.get(usize::from(*ROWS_OF.get(self.quantity() as usize)?)..)?;
-        let (storage, tariff) = (self.storage(), self.tariff());
-        if rows.is_empty() || storage > 1 || self.subunit() != 0 {
-            return None;
-        }
+        let keys = KEYS
+            .get(usize::from(*ROWS_OF.get(self.quantity() as usize)?)..)
+            .filter(|keys| !keys.is_empty())?;
+        let (storage, tariff) = (u8::try_from(self.storage()).ok()?, u8::try_from(self.tariff()).ok()?);
         let mut modifiers = self.modifiers().filter(|modifier| *modifier != Modifier::NO_ERROR);
-        let (modifier, None) = (modifiers.next(), modifiers.next()) else {
+        let (modifier, None, 0) = (modifiers.next(), modifiers.next(), self.subunit()) else {
             return None;
         };
-        let wanted = (modifier, self.function(), storage, tariff);
-        let medium = medium_of(device_type);
-        let &(a, .., [c, d, e]) = rows
-            .iter()
-            .take_while(|row| row.1 == self.quantity())
-            .filter(|row| row.0 == medium || row.0 == 0)
-            .find(|&&(_, _, modifier, function, storage, tariff, _)| {
-                (modifier, function, storage.into(), tariff.into()) == wanted
-            })?;
+        let first = CODES.len() - keys.len();
+        let medium = if CODES.get(first)?.0 == 0 { 0 } else { medium_of(device_type) };
+        let wanted = key(&(medium, self.quantity(), modifier, self.function(), storage, tariff, [0; 3]));
+        let place =
+            keys.iter().take_while(|key| **key as u8 == wanted as u8).position(|key| *key == wanted)?;
+        let &(a, .., [c, d, e]) = CODES.get(first + place)?;
         Some(Obis([a, 0, c, d, e, 255]))
     }
 }
+
+/// All that a row asks of a record as one number, with the quantity in its lowest byte.
+#[inline]
+const fn key(&(medium, quantity, modifier, function, storage, tariff, _): &Row) -> u64 {
+    let [code, table] = match modifier {
+        Some(modifier) => [modifier.code(), 1 + modifier.is_extended() as u8],
+        None => [0; 2],
+    };
+    u64::from_le_bytes([quantity as u8, medium, code, table, function as u8, storage, tariff, 0])
+}
+
+#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+static KEYS: [u64; CODES.len()] = {
+    let mut keys = [0; CODES.len()];
+    let mut row = 0;
+    while row < keys.len() {
+        keys[row] = key(&CODES[row]);
+        row += 1;
+    }
+    keys
+};
 
 /// Value group A. Combined heat and cooling meters have none.
 const fn medium_of(device_type: DeviceType) -> u8 {
@@ -131,7 +148,7 @@ static ROWS_OF: [u8; 256] = {
     first
 };
 
-/// Medium (0 is any), quantity, modifier, function, storage, tariff, and the groups C, D and E.
+/// Medium (0 is any, for all rows of a quantity), quantity, modifier, function, storage, tariff, and the groups C, D and E.
 type Row = (u8, Quantity, Option<Modifier>, Function, u8, u8, [u8; 3]);
 
 /// The rows of one quantity stand together.

@@ -102,6 +102,7 @@ impl RecordHead {
 }
 
 /// Splits off a filler, an end mark or a record's head: the item, its bytes and the rest.
+#[cfg_attr(not(target_os = "none"), inline(always))]
 pub fn split_item(bytes: &[u8]) -> Option<(Item, &[u8], &[u8])> {
     let (item, rest) = match bytes.split_first()? {
         (&FILLER, rest) => (Item::Filler, rest),

@@ -41,6 +41,19 @@ fn value_of(digit: u8) -> u8 {
 /// Replaces `bytes` with those of `text`. Letter case, `0x`, and spaces, colons, commas, `_` or `|`
 /// between bytes do not matter.
 pub fn parse(mut text: &[u8], bytes: &mut Vec<u8>) -> Result<(), HexError> {
+    // Bare hex is the usual case, and needs no test for each byte.
+    let (pairs, odd) = text.as_chunks();
+    let mut seen = 0;
+    bytes.clear();
+    bytes.extend(pairs.iter().map(|pair| {
+        let [high, low] = pair.map(value_of);
+        seen |= high | low;
+        high << 4 | low
+    }));
+    if seen != NO_DIGIT && odd.is_empty() {
+        return Ok(());
+    }
+
     bytes.clear();
     loop {
         while let [high, low, rest @ ..] = text

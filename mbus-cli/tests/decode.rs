@@ -146,6 +146,8 @@ fn a_container_is_listed_under_its_own_meter() {
             .is_some_and(|row| row.starts_with("wireless,00000002,") && row.contains(",m3,12.565,")),
         "{csv}"
     );
+    // Enough of them for the output to be flushed on the way.
+    assert_eq!(with(&["--key", KEY], &format!("{outer}\n").repeat(300)).objects().len(), 300);
     let run = with(&[], &outer);
     assert_eq!((run.status, &run.objects()[0]["contained"][0]["error"]["kind"]), (0, &json!("missing-key")));
     let run = with(&["--key", KEY, "--require", "decrypted"], &outer);

@@ -39,6 +39,11 @@ pub(super) fn shortest(real: f32) -> Option<Decimal> {
 
 /// The whole part of `number` times `2^twos` times `10^tens`, and whether that is all of it.
 fn scaled(number: u32, twos: i32, tens: i32) -> (u32, bool) {
+    // Between 10^-8 and 10^7, where readings lie, 64 bits hold the product. Firmware has no room for a shortcut.
+    if let (0..=15, shift @ 0..64, false) = (tens, -twos - tens, cfg!(target_os = "none")) {
+        let product = u64::from(number) * 5u64.pow(tens as u32);
+        return ((product >> shift) as u32, product.trailing_zeros() >= shift as u32);
+    }
     // Digits of 16 bits, so that no step needs more than 32. Eleven hold the largest product.
     let mut digits = [number as u16, (number >> 16) as u16, 0, 0, 0, 0, 0, 0, 0, 0, 0];
     let (mut len, mut is_exact) = (2, true);

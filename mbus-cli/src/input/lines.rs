@@ -57,7 +57,7 @@ impl<R: Read> Lines<R> {
                 self.reader.consume(1);
                 continue;
             }
-            let end = chunk.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+            let end = memchr::memchr2(b'\n', b'\r', chunk);
             let (text, is_last) = (&chunk[..end.unwrap_or(chunk.len())], chunk.is_empty());
             self.len += text.len();
             if self.len <= MAX_LINE_LEN {

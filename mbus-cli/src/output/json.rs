@@ -1,75 +1,94 @@
 //! One JSON object a line. It is written by hand, because numbers must stay exact and this is the hot path.
 //!
-//! Every member ends in a comma, and closing an object or an array takes the last one back.
+//! Every member and element starts with a comma, so that it is one piece with its key. Closing an
+//! object or an array turns its first comma into the opening bracket.
 
 use mbus_app::{Text, Unit, Value};
 
 use super::{Heading, Row, Trailer, into, push_decimal, push_number};
 use crate::hex;
 
+macro_rules! key {
+    ($name:literal) => {
+        concat!(",\"", $name, "\":").as_bytes()
+    };
+}
+
+/// Where the objects and arrays start that are still open.
 #[derive(Default)]
 pub struct Json {
-    depth: u8,
-    has_contained: bool,
+    entries: Vec<usize>,
+    records: usize,
+    contained: Option<usize>,
 }
 
 impl Json {
     pub fn begin(&mut self, heading: &Heading<'_>, out: &mut Vec<u8>) {
-        if self.depth > 0 && !std::mem::replace(&mut self.has_contained, true) {
-            out.extend_from_slice(br#""contained":["#);
+        if !self.entries.is_empty() {
+            self.contained.get_or_insert_with(|| open(out, key!("contained")));
+            out.push(b',');
         }
-        self.depth += 1;
-        out.push(b'{');
-        member(out, br#""link":"#, heading.link(), word);
-        member(out, br#""id":"#, heading.id, |out, id| {
+        self.entries.push(out.len());
+        member(out, key!("link"), heading.link(), word);
+        member(out, key!("id"), heading.id, |out, id| {
             quoted(out, |out| out.extend_from_slice(&id.to_ascii()))
         });
-        member(out, br#""id":"#, heading.other_id.map(str::chars), string);
-        member(out, br#""manufacturer":"#, heading.manufacturer, |out, name| {
+        member(out, key!("id"), heading.other_id.map(str::chars), string);
+        member(out, key!("manufacturer"), heading.manufacturer, |out, name| {
             string(out, name.to_ascii().map(char::from))
         });
-        member(out, br#""version":"#, heading.version, push_number);
-        member(out, br#""device_type":"#, heading.device_type.map(|device_type| device_type.0), push_number);
-        member(out, br#""access_number":"#, heading.access_number, push_number);
-        member(out, br#""status":"#, heading.status.map(|status| status.code()), push_number);
-        member(out, br#""security":"#, heading.security.map(|security| security.name()), word);
-        member(out, br#""created":"#, heading.created, |out, time| quoted(out, |out| time.push(out)));
-        member(out, br#""gateway":"#, heading.gateway.map(str::chars), string);
-        member(out, br#""label":"#, heading.label.map(str::chars), string);
-        member(out, br#""position":"#, heading.position.map(str::chars), string);
-        out.extend_from_slice(br#""records":["#);
+        member(out, key!("version"), heading.version, push_number);
+        member(out, key!("device_type"), heading.device_type.map(|device_type| device_type.0), push_number);
+        member(out, key!("access_number"), heading.access_number, push_number);
+        member(out, key!("status"), heading.status.map(|status| status.code()), push_number);
+        member(out, key!("security"), heading.security.map(|security| security.name()), word);
+        member(out, key!("created"), heading.created, |out, time| quoted(out, |out| time.push(out)));
+        member(out, key!("gateway"), heading.gateway.map(str::chars), string);
+        member(out, key!("label"), heading.label.map(str::chars), string);
+        member(out, key!("position"), heading.position.map(str::chars), string);
+        self.records = open(out, key!("records"));
+    }
+
+    pub fn end_rows(&mut self, trailer: &Trailer<'_>, out: &mut Vec<u8>) {
+        close(out, self.records, *b"[]");
+        trailer_members(trailer, out);
+    }
+
+    pub fn is_in_entry(&self) -> bool {
+        !self.entries.is_empty()
     }
 
     pub fn end(&mut self, out: &mut Vec<u8>) {
-        self.depth -= 1;
-        if self.depth == 0 && std::mem::take(&mut self.has_contained) {
-            close(out, b']');
+        let start = self.entries.pop().unwrap_or(out.len());
+        if let Some(contained) = self.contained.take_if(|_| self.entries.is_empty()) {
+            close(out, contained, *b"[]");
         }
-        close(out, b'}');
-        out.push(if self.depth == 0 { b'\n' } else { b',' });
+        close(out, start, *b"{}");
+        if self.entries.is_empty() {
+            out.push(b'\n');
+        }
     }
 }
 
 #[inline]
 pub fn row(row: &impl Row, out: &mut Vec<u8>) {
-    out.push(b'{');
+    let start = open(out, b",");
     if !row.dif().is_empty() {
-        member(out, br#""dif":"#, Some(row.dif()), bytes);
-        member(out, br#""vif":"#, Some(row.vif()), |out, vif| quoted(out, |out| hex::push(out, vif)));
+        member(out, key!("dif"), Some(row.dif()), bytes);
+        member(out, key!("vif"), Some(row.vif()), |out, vif| quoted(out, |out| hex::push(out, vif)));
     }
-    member(out, br#""data":"#, row.data(), bytes);
-    member(out, br#""quantity":"#, row.quantity().map(|quantity| quantity.name()), word);
-    out.extend_from_slice(br#""modifiers":["#);
-    row.modifiers().for_each(|modifier| member(out, b"", Some(modifier.name()), word));
-    close(out, b']');
-    out.push(b',');
-    member(out, br#""function":"#, row.function().map(|function| function.name()), word);
-    member(out, br#""storage":"#, row.storage(), push_number);
-    member(out, br#""tariff":"#, row.tariff(), push_number);
-    member(out, br#""subunit":"#, row.subunit(), push_number);
+    member(out, key!("data"), row.data(), bytes);
+    member(out, key!("quantity"), row.quantity().map(|quantity| quantity.name()), word);
+    let modifiers = open(out, key!("modifiers"));
+    row.modifiers().for_each(|modifier| member(out, b",", Some(modifier.name()), word));
+    close(out, modifiers, *b"[]");
+    member(out, key!("function"), row.function().map(|function| function.name()), word);
+    member(out, key!("storage"), row.storage(), push_number);
+    member(out, key!("tariff"), row.tariff(), push_number);
+    member(out, key!("subunit"), row.subunit(), push_number);
     member(
         out,
-        br#""unit":"#,
+        key!("unit"),
         Some(row.unit()).filter(|(_, unit)| *unit != Unit::NONE),
         |out, (text, unit)| {
             quoted(out, |out| {
@@ -79,54 +98,50 @@ pub fn row(row: &impl Row, out: &mut Vec<u8>) {
         },
     );
     let own = row.value();
-    member(out, br#""value":"#, Some(own), value);
+    member(out, key!("value"), Some(own), value);
     match own {
-        Value::Recurring(time) => member(out, br#""recurring":"#, Some(Value::Time(time)), value),
-        Value::Invalid => member(out, br#""flagged_value":"#, row.flagged_value(), push_decimal),
+        Value::Recurring(time) => member(out, key!("recurring"), Some(Value::Time(time)), value),
+        Value::Invalid => member(out, key!("flagged_value"), row.flagged_value(), push_decimal),
         _ => {}
     }
-    member(out, br#""unprotected":"#, row.is_unprotected().then_some(true), boolean);
-    member(out, br#""obis":"#, row.obis(), |out, obis| {
+    member(out, key!("unprotected"), row.is_unprotected().then_some(true), boolean);
+    member(out, key!("obis"), row.obis(), |out, obis| {
         quoted(out, |out| {
             let Ok(()) = obis.write_ascii(into(out));
         });
     });
-    member(out, br#""description":"#, row.description().map(Text::chars), string);
-    member(out, br#""label":"#, row.label().map(Text::chars), string);
-    member(out, br#""time":"#, row.meter_time().map(Value::Time), value);
-    member(out, br#""profile":"#, row.profile(), profile);
-    close(out, b'}');
-    out.push(b',');
+    member(out, key!("description"), row.description().map(Text::chars), string);
+    member(out, key!("label"), row.label().map(Text::chars), string);
+    member(out, key!("time"), row.meter_time().map(Value::Time), value);
+    member(out, key!("profile"), row.profile(), profile);
+    close(out, start, *b"{}");
 }
 
 fn profile(out: &mut Vec<u8>, profile: mbus_app::Profile<'_>) {
-    out.push(b'[');
+    let entries = out.len();
     for entry in profile {
-        out.push(b'{');
-        member(out, br#""time":"#, entry.time().map(Value::Time), value);
-        member(out, br#""storage":"#, entry.storage(), push_number);
-        member(out, br#""value":"#, Some(entry.value()), value);
-        close(out, b'}');
-        out.push(b',');
+        let start = open(out, b",");
+        member(out, key!("time"), entry.time().map(Value::Time), value);
+        member(out, key!("storage"), entry.storage(), push_number);
+        member(out, key!("value"), Some(entry.value()), value);
+        close(out, start, *b"{}");
     }
-    close(out, b']');
+    close(out, entries, *b"[]");
 }
 
-pub fn end_rows(trailer: &Trailer<'_>, out: &mut Vec<u8>) {
-    close(out, b']');
-    out.push(b',');
-    member(out, br#""content":"#, trailer.content.map(|content| content.name()), word);
-    member(out, br#""manufacturer_data":"#, trailer.manufacturer_data, bytes);
-    member(out, br#""more_records_follow":"#, trailer.more_records_follow, boolean);
-    member(out, br#""application_error":"#, trailer.application_error.map(|error| error.0), push_number);
-    member(out, br#""alarm":"#, trailer.alarm, push_number);
-    member(out, br#""withheld":"#, trailer.has_withheld_records.then_some(true), boolean);
-    member(out, br#""error":"#, trailer.failure, |out, failure| {
-        out.push(b'{');
-        member(out, br#""kind":"#, Some(failure.kind), word);
-        member(out, br#""offset":"#, failure.offset.map(|offset| offset as u64), push_number);
-        member(out, br#""message":"#, Some(failure.message.chars()), string);
-        close(out, b'}');
+fn trailer_members(trailer: &Trailer<'_>, out: &mut Vec<u8>) {
+    member(out, key!("content"), trailer.content.map(|content| content.name()), word);
+    member(out, key!("manufacturer_data"), trailer.manufacturer_data, bytes);
+    member(out, key!("more_records_follow"), trailer.more_records_follow, boolean);
+    member(out, key!("application_error"), trailer.application_error.map(|error| error.0), push_number);
+    member(out, key!("alarm"), trailer.alarm, push_number);
+    member(out, key!("withheld"), trailer.has_withheld_records.then_some(true), boolean);
+    member(out, key!("error"), trailer.failure, |out, failure| {
+        let start = out.len();
+        member(out, key!("kind"), Some(failure.kind), word);
+        member(out, key!("offset"), failure.offset.map(|offset| offset as u64), push_number);
+        member(out, key!("message"), Some(failure.message.chars()), string);
+        close(out, start, *b"{}");
     });
 }
 
@@ -135,15 +150,24 @@ fn member<T>(out: &mut Vec<u8>, key: &[u8], value: Option<T>, write: impl FnOnce
     if let Some(value) = value {
         out.extend_from_slice(key);
         write(out, value);
-        out.push(b',');
     }
 }
 
+/// Writes what leads to an object or an array, and gives its start.
 #[inline]
-fn close(out: &mut Vec<u8>, bracket: u8) {
-    match out.last_mut() {
-        Some(last @ b',') => *last = bracket,
-        _ => out.push(bracket),
+fn open(out: &mut Vec<u8>, lead: &[u8]) -> usize {
+    out.extend_from_slice(lead);
+    out.len()
+}
+
+#[inline]
+fn close(out: &mut Vec<u8>, start: usize, brackets @ [opening, closing]: [u8; 2]) {
+    match out.get_mut(start) {
+        Some(comma) => {
+            *comma = opening;
+            out.push(closing);
+        }
+        None => out.extend_from_slice(&brackets),
     }
 }
 

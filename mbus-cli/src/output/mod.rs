@@ -76,7 +76,7 @@ impl Printer {
     pub fn end_rows(&mut self, trailer: &Trailer<'_>) {
         match &mut self.style {
             Style::Table(table) => table.end_rows(trailer, &mut self.out),
-            Style::Json(_) => json::end_rows(trailer, &mut self.out),
+            Style::Json(json) => json.end_rows(trailer, &mut self.out),
             Style::Csv(csv) => csv.end_rows(trailer, &mut self.out),
         }
     }
@@ -87,7 +87,9 @@ impl Printer {
             Style::Json(json) => json.end(&mut self.out),
             Style::Csv(_) => {}
         }
-        if self.out.len() >= BATCH_LEN { self.flush() } else { Ok(()) }
+        // JSON goes back to the start of an entry when it ends.
+        let is_whole = !matches!(&self.style, Style::Json(json) if json.is_in_entry());
+        if is_whole && self.out.len() >= BATCH_LEN { self.flush() } else { Ok(()) }
     }
 
     /// An entry that has nothing but its failure, which is also reported.

@@ -148,6 +148,7 @@ impl Row for InTelegram<'_, '_> {
         self.record.dif()
     }
 
+    #[inline]
     fn vif(&self) -> impl Iterator<Item = u8> {
         self.record.vif()
     }
@@ -160,6 +161,7 @@ impl Row for InTelegram<'_, '_> {
         Some(self.record.quantity())
     }
 
+    #[inline]
     fn modifiers(&self) -> impl Iterator<Item = Modifier> {
         self.record.modifiers().filter(|modifier| !modifier.is_neutral())
     }
@@ -180,11 +182,13 @@ impl Row for InTelegram<'_, '_> {
         Some(self.record.subunit())
     }
 
+    #[inline]
     fn unit(&self) -> (Option<Text<'_>>, Unit) {
         let unit = self.record.unit();
         (self.record.unit_text().filter(|_| unit.base() == Unit::PLAIN_TEXT), unit)
     }
 
+    #[inline]
     fn value(&self) -> Value<'_> {
         self.record.value()
     }
@@ -198,6 +202,7 @@ impl Row for InTelegram<'_, '_> {
         self.record.is_unprotected()
     }
 
+    #[inline]
     fn obis(&self) -> Option<Obis> {
         self.record.obis(self.telegram.header().device_type()?)
     }
