@@ -3,6 +3,7 @@
 #[cfg(feature = "std")]
 mod growing;
 mod layout;
+mod line;
 mod parser;
 mod row;
 mod scan;

@@ -4,7 +4,8 @@ use core::cell::Cell;
 
 use super::{
     Room, Storage,
-    layout::{self, Layout, Line},
+    layout::{self, Layout},
+    line::Line,
     row,
     split::{self, Split, Splitter, is_line_end},
 };

@@ -4,7 +4,8 @@ use mbus_app::Framing;
 
 use super::{
     Tables, Values,
-    layout::{Layout, Line, Role},
+    layout::{Layout, Role},
+    line::Line,
     split::is_line_end,
 };
 use crate::{

@@ -2,7 +2,7 @@
 
 use mbus_app::Decimal;
 
-use super::layout::{Line, Role};
+use super::{layout::Role, line::Line};
 use crate::{
     read::{
         Error, ErrorKind, Reading, cell, elvaco, error::Place, meaning::Kind, number, solvimus::Channel, time,

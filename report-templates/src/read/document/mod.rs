@@ -1,6 +1,7 @@
 //! solvimus's XML and JSON reports, which group by value and are turned into rows by readout.
 
 mod json;
+mod json_scalars;
 mod source;
 mod tree;
 mod values;
