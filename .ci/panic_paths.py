@@ -8,7 +8,7 @@ from pathlib import Path
 FUNCTION = re.compile(r"^([0-9a-f]+) <(.*)>:$")
 BRANCH = re.compile(r"^\s*([0-9a-f]+):\s+(?:b|bl|b[a-z]{2}|cbn?z)(?:\.[nw])?\s+(?:r\d+, )?([0-9a-f]+) <")
 PANIC_ENTRY = re.compile(r"core::panicking::|rust_begin_unwind")
-STANDARD_LIBRARY = re.compile(r"/library/(core|compiler-builtins)/|^\?\?")
+STANDARD_LIBRARY = re.compile(r"/library/(core|compiler-builtins)/")
 CRATE_FILE = re.compile(r"([a-z][a-z0-9_-]*?)(?:-\d+\.\d+\.\d+[^/]*)?/src/(?:[^/]+/)*([^/]+)\.rs")
 
 
@@ -21,8 +21,9 @@ def owner(image: Path, address: int) -> str | None:
     """The innermost function at `address` that is not the standard library's, through any inlining."""
     lines = tool("addr2line", "--functions", "--inlines", "--exe", image, hex(address))
     for function, place in zip(lines[::2], lines[1::2]):
-        if not STANDARD_LIBRARY.search(place):
-            crate, file = CRATE_FILE.findall(place.rsplit("/registry/src/", 1)[-1])[-1]
+        files = CRATE_FILE.findall(place.rsplit("/registry/src/", 1)[-1])
+        if files and not STANDARD_LIBRARY.search(place):
+            crate, file = files[-1]
             name = re.findall(r"\w+", re.sub(r"::\{\{closure\}\}|::\{closure#\d+\}|(::)?<[^:]*>$", "", function))[-1]
             return f"{crate}/{file}.rs {name}"
     return None

@@ -83,25 +83,23 @@ impl Record<'_> {
     /// The table rests on open implementations and has not been checked against the OMS list.
     #[inline]
     pub fn obis(&self, device_type: DeviceType) -> Option<Obis> {
-        let keys = KEYS
-            .get(usize::from(*ROWS_OF.get(self.quantity() as usize)?)..)
-            .filter(|keys| !keys.is_empty())?;
+        let (has_code, is_for_any_medium) = *QUANTITIES.get(self.quantity() as usize)?;
+        if !has_code {
+            return None;
+        }
         let (storage, tariff) = (u8::try_from(self.storage()).ok()?, u8::try_from(self.tariff()).ok()?);
         let mut modifiers = self.modifiers().filter(|modifier| *modifier != Modifier::NO_ERROR);
         let (modifier, None, 0) = (modifiers.next(), modifiers.next(), self.subunit()) else {
             return None;
         };
-        let first = CODES.len() - keys.len();
-        let medium = if CODES.get(first)?.0 == 0 { 0 } else { medium_of(device_type) };
+        let medium = if is_for_any_medium { 0 } else { medium_of(device_type) };
         let wanted = key(&(medium, self.quantity(), modifier, self.function(), storage, tariff, [0; 3]));
-        let place =
-            keys.iter().take_while(|key| **key as u8 == wanted as u8).position(|key| *key == wanted)?;
-        let &(a, .., [c, d, e]) = CODES.get(first + place)?;
-        Some(Obis([a, 0, c, d, e, 255]))
+        let (_, [c, d, e]) = *BY_KEY.get(BY_KEY.binary_search_by_key(&wanted, |(key, _)| *key).ok()?)?;
+        Some(Obis([medium, 0, c, d, e, 255]))
     }
 }
 
-/// All that a row asks of a record as one number, with the quantity in its lowest byte.
+/// All that a row asks of a record, as one number.
 #[inline]
 const fn key(&(medium, quantity, modifier, function, storage, tariff, _): &Row) -> u64 {
     let [code, table] = match modifier {
@@ -112,14 +110,31 @@ const fn key(&(medium, quantity, modifier, function, storage, tariff, _): &Row) 
 }
 
 #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-static KEYS: [u64; CODES.len()] = {
-    let mut keys = [0; CODES.len()];
+static BY_KEY: [(u64, [u8; 3]); CODES.len()] = {
+    let mut sorted = [(0, [0; 3]); CODES.len()];
     let mut row = 0;
-    while row < keys.len() {
-        keys[row] = key(&CODES[row]);
+    while row < CODES.len() {
+        let mut place = row;
+        while place > 0 && sorted[place - 1].0 > key(&CODES[row]) {
+            sorted[place] = sorted[place - 1];
+            place -= 1;
+        }
+        sorted[place] = (key(&CODES[row]), CODES[row].6);
         row += 1;
     }
-    keys
+    sorted
+};
+
+/// For each quantity, whether it has a code, and whether that is the same for every medium.
+#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+static QUANTITIES: [(bool, bool); 256] = {
+    let mut quantities = [(false, false); 256];
+    let mut row = 0;
+    while row < CODES.len() {
+        quantities[CODES[row].1 as usize] = (true, CODES[row].0 == 0);
+        row += 1;
+    }
+    quantities
 };
 
 /// Value group A. Combined heat and cooling meters have none.
@@ -136,23 +151,10 @@ const fn medium_of(device_type: DeviceType) -> u8 {
     }
 }
 
-/// For each quantity, the first of its rows in `CODES`.
-#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-static ROWS_OF: [u8; 256] = {
-    let mut first = [CODES.len() as u8; 256];
-    let mut row = CODES.len();
-    while row > 0 {
-        row -= 1;
-        first[CODES[row].1 as usize] = row as u8;
-    }
-    first
-};
-
 /// Medium (0 is any, for all rows of a quantity), quantity, modifier, function, storage, tariff, and the groups C, D and E.
 type Row = (u8, Quantity, Option<Modifier>, Function, u8, u8, [u8; 3]);
 
-/// The rows of one quantity stand together.
-static CODES: [Row; 69] = [
+const CODES: &[Row] = &[
     (1, Current, Some(Modifier::PHASE_L1), Instantaneous, 0, 0, [31, 7, 0]),
     (1, Current, Some(Modifier::PHASE_L2), Instantaneous, 0, 0, [51, 7, 0]),
     (1, Current, Some(Modifier::PHASE_L3), Instantaneous, 0, 0, [71, 7, 0]),

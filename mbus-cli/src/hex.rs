@@ -97,8 +97,13 @@ fn behind_separator(text: &[u8]) -> Option<&[u8]> {
 /// Appends `bytes` in lower-case hex.
 #[inline]
 pub fn push(out: &mut Vec<u8>, bytes: impl IntoIterator<Item = u8>) {
-    const DIGITS: &[u8; 16] = b"0123456789abcdef";
-    for byte in bytes {
-        out.extend_from_slice(&[DIGITS[usize::from(byte >> 4)], DIGITS[usize::from(byte & 0xF)]]);
-    }
+    static PAIRS: [[u8; 2]; 256] = {
+        let (digits, mut pairs, mut byte) = (b"0123456789abcdef", [[0; 2]; 256], 0);
+        while byte < 256 {
+            pairs[byte] = [digits[byte >> 4], digits[byte & 0xF]];
+            byte += 1;
+        }
+        pairs
+    };
+    bytes.into_iter().for_each(|byte| out.extend_from_slice(&PAIRS[usize::from(byte)]));
 }

@@ -6,12 +6,11 @@ use mbus_frame::{__private::expected, ParseError};
 
 use super::Decimal;
 
-const ZEROS: [u8; 128] = [b'0'; 128];
 /// A sign, 20 digits and the zeros of the largest exponent.
 const MAX_TEXT_LEN: usize = 1 + 20 + 128;
 
 impl Decimal {
-    /// Hands the number's text to `write`, piece by piece, without `core::fmt`.
+    /// Hands the number's text to `write`, in one or more pieces, without `core::fmt`.
     ///
     /// The text has no exponent, and as many decimals after `separator` as the resolution asks for.
     #[inline]
@@ -20,29 +19,27 @@ impl Decimal {
         separator: u8,
         mut write: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        let zeros = |count: usize| ZEROS.get(..count).unwrap_or_default();
-        let mut buffer = [0; 20];
-        let digits = digits_of(self.magnitude, &mut buffer);
-        let places = usize::from(self.exponent.unsigned_abs());
+        // Filled from its end. The zeros of the exponent, on either side, are already there.
+        let mut text = [b'0'; MAX_TEXT_LEN];
+        let (decimals, zeros) = match (self.exponent, self.magnitude) {
+            (..0, _) => (usize::from(self.exponent.unsigned_abs()), 0),
+            (_, 0) => (0, 0),
+            (exponent, _) => (0, exponent as usize),
+        };
+        let point = if decimals > 0 { MAX_TEXT_LEN - 1 - decimals } else { MAX_TEXT_LEN };
+        let (mut start, mut left) = (MAX_TEXT_LEN - zeros, self.magnitude);
+        let mut put = |place: usize, byte| text.get_mut(place).into_iter().for_each(|slot| *slot = byte);
+        put(point, separator);
+        while left > 0 {
+            start -= if start - 1 == point { 2 } else { 1 };
+            put(start, b'0' + (left % 10) as u8);
+            left /= 10;
+        }
+        start = start.min(point - 1) - usize::from(self.negative);
         if self.negative {
-            write(b"-")?;
+            put(start, b'-');
         }
-        if self.exponent >= 0 {
-            write(digits)?;
-            return if places > 0 && self.magnitude > 0 { write(zeros(places)) } else { Ok(()) };
-        }
-        match digits.split_at_checked(digits.len().saturating_sub(places)) {
-            Some((whole @ [_, ..], fraction)) => {
-                write(whole)?;
-                write(&[separator])?;
-                write(fraction)
-            }
-            _ => {
-                write(&[b'0', separator])?;
-                write(zeros(places.saturating_sub(digits.len())))?;
-                write(digits)
-            }
-        }
+        write(text.get(start..).unwrap_or_default())
     }
 
     /// Reads an optional sign, digits with an optional `separator`, and an optional exponent such
@@ -50,19 +47,6 @@ impl Decimal {
     pub fn from_ascii(text: &[u8], separator: u8) -> Result<Self, ParseError> {
         parse(text, separator).ok_or(expected("a decimal number of at most 19 significant digits"))
     }
-}
-
-#[inline]
-fn digits_of(mut number: u64, buffer: &mut [u8; 20]) -> &[u8] {
-    let mut start = buffer.len();
-    for slot in buffer.iter_mut().rev() {
-        *slot = b'0' + (number % 10) as u8;
-        (number, start) = (number / 10, start - 1);
-        if number == 0 {
-            break;
-        }
-    }
-    buffer.get(start..).unwrap_or_default()
 }
 
 fn split_sign(text: &[u8]) -> (bool, &[u8]) {
@@ -118,17 +102,10 @@ impl FromStr for Decimal {
 /// Honours width, alignment and sign. A precision is ignored, because it would round.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut text, mut len) = ([0; MAX_TEXT_LEN], 0);
-        Self { negative: false, ..*self }.write_ascii(b'.', |piece| {
-            text.iter_mut().skip(len).zip(piece).for_each(|(slot, byte)| *slot = *byte);
-            len += piece.len();
-            Ok(())
-        })?;
-        f.pad_integral(
-            !self.negative,
-            "",
-            str::from_utf8(text.get(..len).unwrap_or_default()).unwrap_or_default(),
-        )
+        let digits = Self { negative: false, ..*self };
+        digits.write_ascii(b'.', |text| {
+            f.pad_integral(!self.negative, "", str::from_utf8(text).unwrap_or_default())
+        })
     }
 }
 

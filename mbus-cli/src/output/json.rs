@@ -3,7 +3,7 @@
 //! Every member and element starts with a comma, so that it is one piece with its key. Closing an
 //! object or an array turns its first comma into the opening bracket.
 
-use mbus_app::{Text, Unit, Value};
+use mbus_app::{Function, Text, Unit, Value};
 
 use super::{Heading, Row, Trailer, into, push_decimal, push_number};
 use crate::hex;
@@ -11,6 +11,10 @@ use crate::hex;
 macro_rules! key {
     ($name:literal) => {
         concat!(",\"", $name, "\":").as_bytes()
+    };
+    // With the quote that opens a string.
+    ($name:literal, quoted) => {
+        concat!(",\"", $name, "\":\"").as_bytes()
     };
 }
 
@@ -74,27 +78,38 @@ impl Json {
 pub fn row(row: &impl Row, out: &mut Vec<u8>) {
     let start = open(out, b",");
     if !row.dif().is_empty() {
-        member(out, key!("dif"), Some(row.dif()), bytes);
-        member(out, key!("vif"), Some(row.vif()), |out, vif| quoted(out, |out| hex::push(out, vif)));
+        text_member(out, key!("dif", quoted), Some(row.dif().iter().copied()), hex::push);
+        text_member(out, key!("vif", quoted), Some(row.vif()), hex::push);
     }
-    member(out, key!("data"), row.data(), bytes);
-    member(out, key!("quantity"), row.quantity().map(|quantity| quantity.name()), word);
+    text_member(out, key!("data", quoted), row.data().map(|data| data.iter().copied()), hex::push);
+    text_member(
+        out,
+        key!("quantity", quoted),
+        row.quantity().map(|quantity| quantity.name().as_bytes()),
+        Vec::extend_from_slice,
+    );
     let modifiers = open(out, key!("modifiers"));
     row.modifiers().for_each(|modifier| member(out, b",", Some(modifier.name()), word));
     close(out, modifiers, *b"[]");
-    member(out, key!("function"), row.function().map(|function| function.name()), word);
-    member(out, key!("storage"), row.storage(), push_number);
-    member(out, key!("tariff"), row.tariff(), push_number);
-    member(out, key!("subunit"), row.subunit(), push_number);
-    member(
+    match row.function() {
+        Some(Function::Instantaneous) => out.extend_from_slice(br#","function":"instantaneous""#),
+        function => member(out, key!("function"), function.map(Function::name), word),
+    }
+    match (row.storage(), row.tariff(), row.subunit()) {
+        (Some(0), Some(0), Some(0)) => out.extend_from_slice(br#","storage":0,"tariff":0,"subunit":0"#),
+        (storage, tariff, subunit) => {
+            member(out, key!("storage"), storage, push_number);
+            member(out, key!("tariff"), tariff, push_number);
+            member(out, key!("subunit"), subunit, push_number);
+        }
+    }
+    text_member(
         out,
-        key!("unit"),
+        key!("unit", quoted),
         Some(row.unit()).filter(|(_, unit)| *unit != Unit::NONE),
         |out, (text, unit)| {
-            quoted(out, |out| {
-                text.into_iter().for_each(|text| escape(out, text.chars()));
-                unit.parts().for_each(|part| out.extend_from_slice(part.as_bytes()));
-            });
+            text.into_iter().for_each(|text| escape(out, text.chars()));
+            unit.parts().for_each(|part| out.extend_from_slice(part.as_bytes()));
         },
     );
     let own = row.value();
@@ -151,6 +166,14 @@ fn member<T>(out: &mut Vec<u8>, key: &[u8], value: Option<T>, write: impl FnOnce
         out.extend_from_slice(key);
         write(out, value);
     }
+}
+
+#[inline(always)]
+fn text_member<T>(out: &mut Vec<u8>, key: &[u8], value: Option<T>, write: impl FnOnce(&mut Vec<u8>, T)) {
+    member(out, key, value, |out, value| {
+        write(out, value);
+        out.push(b'"');
+    });
 }
 
 /// Writes what leads to an object or an array, and gives its start.
@@ -211,6 +234,7 @@ fn escape(out: &mut Vec<u8>, text: impl IntoIterator<Item = char>) {
     }
 }
 
+#[inline(always)]
 fn value(out: &mut Vec<u8>, value: Value<'_>) {
     match (value.to_decimal(), value) {
         (Some(number), _) => push_decimal(out, number),
