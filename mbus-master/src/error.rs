@@ -42,7 +42,7 @@ pub enum ErrorKind {
     /// The meter still had more telegrams when the readout reached its limit.
     TelegramLimit,
     /// The last telegram could not be read, so it is not known whether another follows.
-    /// See [`Readout::set_more_records_follow`](crate::Readout::set_more_records_follow).
+    /// See [`Readout::set_sequel`](crate::Readout::set_sequel).
     MoreUnknown,
     /// The last telegram is an application error in the place of readings.
     ApplicationError,

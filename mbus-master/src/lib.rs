@@ -85,6 +85,7 @@ mod line;
 mod operation;
 mod readout;
 mod scan;
+mod sequel;
 mod set_address;
 
 pub use address::{SecondaryAddress, Target};
@@ -94,8 +95,11 @@ pub use error::{Error, ErrorKind};
 #[cfg(feature = "std")]
 pub use host::{Bus, BusError, Port, Simulator};
 pub use mbus_app;
-pub use mbus_frame::{Identity, LongFrame, MeterId, ParseError, PrimaryAddress};
+pub use mbus_frame::{
+    DeviceType, Frame, Identity, LongFrame, Manufacturer, MeterId, ParseError, PrimaryAddress,
+};
 pub use operation::{Operation, Step};
 pub use readout::Readout;
 pub use scan::{Effort, Finding, FindingKind, Scan};
+pub use sequel::Sequel;
 pub use set_address::SetAddress;

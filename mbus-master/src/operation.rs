@@ -41,6 +41,8 @@ pub trait Operation: Machine {
     }
 
     /// Takes bytes from the bus, however they are split. None at all are fine too.
+    ///
+    /// Pass on a byte with a parity or framing error as any byte: it is the sign of a collision.
     fn receive(&mut self, now_ms: u32, bytes: &[u8]) {
         self.line().receive(now_ms, bytes);
     }

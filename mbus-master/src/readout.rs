@@ -4,7 +4,7 @@ use mbus_app::{ApplicationError, Content, Telegram};
 use mbus_frame::LongFrame;
 
 use crate::{
-    Config, ErrorKind, Operation, Target,
+    Config, ErrorKind, Operation, Sequel, Target,
     line::{Answer, Line, Request, Sender},
     operation::{Machine, Signal, Token},
 };
@@ -77,12 +77,11 @@ impl Readout {
 
     /// Says whether another telegram follows the item just given. Call it before the next poll.
     ///
-    /// The readout sees that for itself in a plain telegram. Of an encrypted one, pass on the opened
-    /// telegram's [`more_records_follow`](Telegram::more_records_follow); of a fragment that does
-    /// not complete its message, `true`. Otherwise it ends in [`ErrorKind::MoreUnknown`].
-    pub fn set_more_records_follow(&mut self, more: bool) {
-        if let Stage::Delivered(sequel) = &mut self.stage {
-            *sequel = Ok(more);
+    /// The readout sees that for itself in a plain telegram. After an encrypted one or a fragment,
+    /// it ends in [`ErrorKind::MoreUnknown`] unless it gets the [`Sequel`] of the opened telegram.
+    pub fn set_sequel(&mut self, sequel: Sequel) {
+        if let Stage::Delivered(_) = self.stage {
+            self.stage = Stage::Delivered(sequel.0);
         }
     }
 
@@ -132,7 +131,10 @@ impl Readout {
         let fingerprint = fingerprint(telegram.map_or(frame.data(), |telegram| telegram.payload()));
         let is_busy =
             telegram.and_then(|telegram| telegram.application_error()) == Some(ApplicationError::BUSY);
-        let sequel = telegram.map_or(Err(ErrorKind::MoreUnknown), sequel_of);
+        // Only a decoder that puts fragments together knows which one completes a message.
+        let sequel = telegram
+            .filter(|telegram| telegram.content() != Content::Fragment)
+            .map_or(Err(ErrorKind::MoreUnknown), |telegram| Sequel::of(&telegram).0);
 
         let is_repeat = self.may_get_stale && self.rechecks == 0 && fingerprint & !self.fingerprints == 0;
         // A frame that another ran into passes its checksum once in 256 times.
@@ -160,16 +162,6 @@ impl Readout {
         (self.fingerprints, self.is_acknowledged) = (self.fingerprints | fingerprint, true);
         (self.delivered, self.rechecks, self.busy_replies) = (self.delivered.saturating_add(1), 0, 0);
         Ok(Stage::Delivered(sequel))
-    }
-}
-
-fn sequel_of(telegram: Telegram<'_>) -> Result<bool, ErrorKind> {
-    let mut records = telegram.records();
-    match telegram.content() {
-        Content::ApplicationError => Err(ErrorKind::ApplicationError),
-        Content::Fragment => Err(ErrorKind::MoreUnknown),
-        _ if records.any(|record| record.is_err()) => Err(ErrorKind::MoreUnknown),
-        _ => Ok(records.more_records_follow()),
     }
 }
 

@@ -114,11 +114,33 @@ fn the_caller_tells_whether_more_follows_an_encrypted_telegram() {
     assert_eq!(wire.read(FIVE), (meter.telegrams[..1].to_vec(), Err(ErrorKind::MoreUnknown)));
 
     let mut readout = Readout::new(FIVE, Config::default());
-    for (telegram, more) in meter.telegrams.iter().zip([true, false]) {
+    for (telegram, sequel) in meter.telegrams.iter().zip([Sequel::MORE, Sequel::END]) {
         assert_eq!(wire.next(&mut readout, |frame| frame.as_bytes() == telegram), Ok(Some(true)));
-        readout.set_more_records_follow(more);
+        readout.set_sequel(sequel);
     }
     assert_eq!(wire.next(&mut readout, |_| ()), Ok(None));
+}
+
+#[test]
+fn an_opened_telegram_completes_a_readout_only_if_its_end_is_known() {
+    let key = wmbus::Key::new([7; 16]);
+    let (header, plain) = (Header::long(identity(1)), wmbus::Encoder::wired(FIVE));
+    let (encrypted, volume) = (plain.with_mode5(&key), [0x01, 0x13, 1]);
+    for (encoder, header, payload, end) in [
+        (encrypted, header, &volume[..], Ok(None)),
+        (encrypted, header, &[0x1F], Ok(Some(()))),
+        (encrypted, header, &[0x3F], Err(ErrorKind::MoreUnknown)),
+        (encrypted, header.with_ci(mbus_app::Ci(0x6F)), &[1], Err(ErrorKind::ApplicationError)),
+        (encrypted.with_plain_tail(&[0x1F]), header, &volume, Err(ErrorKind::MoreUnknown)),
+    ] {
+        let mut meter = Meter::with_payloads(header, 5, [volume]);
+        meter.telegrams = vec![encoder.encode(&header, payload, &mut [0; 261]).unwrap().to_vec()];
+        let (mut wire, mut readout) = (Wire::new(&[meter]), Readout::new(FIVE, Config::default()));
+        let frame = wire.next(&mut readout, |frame| frame.as_bytes().to_vec()).unwrap().unwrap();
+        let mut decoder = wmbus::Decoder::new(&key).with_required_security(mbus_app::Security::Decrypted);
+        readout.set_sequel(Sequel::of(&decoder.decode(&frame, &mut [0; wmbus::BUFFER_LEN]).unwrap()));
+        assert_eq!(wire.next(&mut readout, |_| ()), end, "{payload:02x?}");
+    }
 }
 
 #[test]

@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use mbus_app::{Content, Framing, Telegram};
-use mbus_master::{Bus, ErrorKind, FindingKind, Port, Readout, Scan, Target};
+use mbus_app::Framing;
+use mbus_master::{Bus, ErrorKind, FindingKind, Port, Readout, Scan, Sequel, Target};
 
 use super::{TargetArgs, connection::BusArgs, describe};
 use crate::{
@@ -99,8 +99,8 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         } else {
             print_hex(time, bytes)?;
         }
-        if let Some(more) = result.ok().and_then(|telegram| more_follows(&telegram)) {
-            readout.set_more_records_follow(more);
+        if let Ok(sequel) = result.map(|telegram| Sequel::of(&telegram)) {
+            readout.set_sequel(sequel);
         }
     }
     Ok(())
@@ -118,15 +118,6 @@ fn single_meter(bus: &mut Bus<impl Port>, target: Target) -> Result<Target, Stri
         None => ErrorKind::NoAnswer,
     };
     Err(format!("{target}: {failure}"))
-}
-
-/// What the opened telegram says, if it can be read to its end.
-fn more_follows(telegram: &Telegram<'_>) -> Option<bool> {
-    match telegram.content() {
-        Content::Fragment => Some(true),
-        Content::ApplicationError => None,
-        _ => telegram.records().all(|record| record.is_ok()).then(|| telegram.more_records_follow()),
-    }
 }
 
 fn print_hex(time: Time, bytes: &[u8]) -> Result<(), Fatal> {
