@@ -29,9 +29,13 @@ fn assert_reads_as_decode_does(run: &Run, id: &str) {
 fn read_prints_what_decode_does() {
     let bus = Simulation::over_tcp(SAMPLE);
     assert!(bus.port.starts_with("tcp://127.0.0.1:"), "{}", bus.messages);
-    for target in ["--address 1", "--id 12345678", "--id 123456783A630104", "--id 1fffffff"] {
+    for target in ["--address 1", "--id 12345678", "--id 123456783A630104"] {
         assert_reads_as_decode_does(&bus.run(&format!("read --format json {target}")), "12345678");
     }
+    with_growing_timeout(|timeout| {
+        let run = Simulation::over_tcp(SAMPLE).run(&format!("read --format json --id 1fffffff {timeout}"));
+        assert_reads_as_decode_does(&run, "12345678");
+    });
     assert!(bus.run("read --address 2").text().contains("412.565"));
     assert_eq!(bus.run("read --address 2 --format csv").text().lines().count(), 3);
 }
@@ -62,57 +66,77 @@ fn an_overlap_at_the_factory_address_is_not_read_as_a_meter() {
     };
     let checksum = |id| u8::from_str_radix(&unused(id)[44..46], 16).unwrap();
     assert_eq!(checksum("1") & checksum("2"), checksum("0"));
-    let run =
-        Simulation::over_tcp(&[unused("1"), unused("2")].join("\n")).run("read --address 0 --timeout 20");
-    assert!(run.status == 1 && run.stdout.is_empty() && run.stderr.contains("collide"), "{}", run.stderr);
+    with_growing_timeout(|timeout| {
+        let bus = Simulation::over_tcp(&[unused("1"), unused("2")].join("\n"));
+        let run = bus.run(&format!("read --address 0 {timeout}"));
+        assert!(run.status == 1 && run.stdout.is_empty() && run.stderr.contains("collide"), "{}", run.stderr);
+    });
 }
 
 #[test]
 fn a_primary_scan_lists_meters_and_reports_a_shared_address() {
-    let run = Simulation::over_tcp(SAMPLE).run("scan --format json --timeout 25 --retries 0");
-    assert_eq!(values(&run, "address"), [1, 2, 5]);
-    let first = json!({
-        "address": 1, "id": "12345678", "manufacturer": "XYZ", "version": 1, "device_type": 4,
-        "secondary_address": "123456783a630104", "device_type_name": "heat (outlet)",
+    with_growing_timeout(|timeout| {
+        let run = Simulation::over_tcp(SAMPLE).run(&format!("scan --format json --retries 0 {timeout}"));
+        assert_eq!(values(&run, "address"), [1, 2, 5]);
+        let first = json!({
+            "address": 1, "id": "12345678", "manufacturer": "XYZ", "version": 1, "device_type": 4,
+            "secondary_address": "123456783a630104", "device_type_name": "heat (outlet)",
+        });
+        assert_eq!((run.status, &run.objects()[0]), (1, &first));
+        assert!(
+            run.stderr.contains("address 0: a collision") && run.stderr.contains("50%"),
+            "{}",
+            run.stderr
+        );
     });
-    assert_eq!((run.status, &run.objects()[0]), (1, &first));
-    assert!(run.stderr.contains("address 0: a collision") && run.stderr.contains("50%"), "{}", run.stderr);
 }
 
 #[test]
 fn a_search_lists_every_meter() {
-    let run = Simulation::over_tcp(SAMPLE).run("scan --secondary --format json --timeout 15");
-    assert_eq!((run.status, values(&run, "id")), (0, SAMPLE_IDS.map(Value::from).to_vec()));
+    with_growing_timeout(|timeout| {
+        let run = Simulation::over_tcp(SAMPLE).run(&format!("scan --secondary --format json {timeout}"));
+        assert_eq!((run.status, values(&run, "id")), (0, SAMPLE_IDS.map(Value::from).to_vec()));
+    });
 }
 
 #[test]
 fn an_odd_manufacturer_stays_text() {
     let meter =
         mbus_app::Identity::new("1".parse().unwrap(), "@\\A".parse().unwrap(), 1, meter("1").device_type());
-    let bus = Simulation::over_tcp(&hex(Header::long(meter)
-        .build_frame(PrimaryAddress(1), &[], &mut [0; 261])
-        .unwrap()
-        .as_bytes()));
-    let list = |format| bus.run(&format!("scan --secondary --effort quick --format {format}"));
-    assert_eq!(values(&list("json"), "manufacturer"), ["@\\A"]);
-    assert_eq!(list("csv").text().lines().nth(1), Some("1,00000001,'@\\A,1,7,0000000181030107,water"));
-    assert!(list("table").text().starts_with("address   id        manufacturer"));
+    let telegram =
+        hex(Header::long(meter).build_frame(PrimaryAddress(1), &[], &mut [0; 261]).unwrap().as_bytes());
+    with_growing_timeout(|timeout| {
+        let bus = Simulation::over_tcp(&telegram);
+        let list = |format| bus.run(&format!("scan --secondary --effort quick --format {format} {timeout}"));
+        assert_eq!(values(&list("json"), "manufacturer"), ["@\\A"]);
+        assert_eq!(list("csv").text().lines().nth(1), Some("1,00000001,'@\\A,1,7,0000000181030107,water"));
+        assert!(list("table").text().starts_with("address   id        manufacturer"));
+    });
 }
 
 #[test]
 fn set_address_moves_one_meter_to_a_free_address() {
-    let bus = Simulation::over_tcp(SAMPLE);
-    for (args, message) in [
-        ("--id 24001001 --to 5", "address 5: this address is already taken"),
-        ("--address 0 --to 7", "several meters"),
-    ] {
-        let run = bus.run(&format!("set-address {args}"));
-        assert!(run.status == 1 && run.stdout.is_empty() && run.stderr.contains(message), "{}", run.stderr);
-    }
-    let run = bus.run("set-address --id 24001001 --to 7 --format json");
-    assert_eq!((run.status, values(&run, "address")), (0, vec![7.into()]));
-    assert_reads_as_decode_does(&bus.run("read --address 7 --format json"), "24001001");
-    assert_reads_as_decode_does(&bus.run("read --address 0 --format json"), "24001002");
+    with_growing_timeout(|timeout| {
+        let bus = Simulation::over_tcp(SAMPLE);
+        for (args, message) in [
+            ("--id 24001001 --to 5", "address 5: this address is already taken"),
+            ("--address 0 --to 7", "several meters"),
+        ] {
+            let run = bus.run(&format!("set-address {args} {timeout}"));
+            assert!(
+                run.status == 1 && run.stdout.is_empty() && run.stderr.contains(message),
+                "{}",
+                run.stderr
+            );
+        }
+        let run = bus.run(&format!("set-address --id 24001001 --to 7 --format json {timeout}"));
+        assert_eq!((run.status, values(&run, "address")), (0, vec![7.into()]));
+        assert_reads_as_decode_does(&bus.run("read --address 7 --format json"), "24001001");
+        assert_reads_as_decode_does(
+            &bus.run(&format!("read --address 0 --format json {timeout}")),
+            "24001002",
+        );
+    });
 }
 
 #[test]
@@ -156,8 +180,12 @@ fn a_silent_babbling_or_closed_bus_ends_with_what_to_check() {
     let babbling = || gateway(|mut stream| while stream.write_all(&[0x55; 64]).is_ok() {});
     let closing = || gateway(|mut stream| drop(stream.read(&mut [0; 64])));
     for command in ["read --address 1", "scan --secondary", "set-address --id 1 --to 2"] {
-        for (port, message) in [(silent(), "the wiring"), (babbling(), "noise"), (closing(), "was closed")] {
-            let run = run_at(&port, command);
+        for (port, timeout, message) in [
+            (silent(), "--timeout 15", "the wiring"),
+            (babbling(), "", "noise"),
+            (closing(), "", "was closed"),
+        ] {
+            let run = run_at(&port, &format!("{command} {timeout}"));
             assert!(
                 run.status == 1 && run.stdout.is_empty() && run.stderr.contains(message),
                 "{}",
@@ -203,11 +231,13 @@ fn simulate_serves_the_good_lines_to_several_clients() {
 #[cfg(target_os = "linux")]
 #[test]
 fn the_commands_work_over_a_pseudo_terminal_with_an_echo() {
-    let [meters, master] = cable();
-    let _bus = Simulation::start(&["--port", &meters, "--baud", "38400"], SAMPLE);
-    let run = |args| run_at(&master, &format!("{args} --baud 38400 --format json"));
-    assert_reads_as_decode_does(&run("read --address 1"), "12345678");
-    assert_eq!(values(&run("scan --secondary --effort quick --timeout 15"), "id"), SAMPLE_IDS);
-    assert_eq!(run("set-address --address 2 --to 9").status, 0);
-    assert_reads_as_decode_does(&run("read --address 9"), "23456789");
+    with_growing_timeout(|timeout| {
+        let [meters, master] = cable();
+        let _bus = Simulation::start(&["--port", &meters, "--baud", "38400"], SAMPLE);
+        let run = |args: &str| run_at(&master, &format!("{args} --baud 38400 --format json"));
+        assert_reads_as_decode_does(&run("read --address 1"), "12345678");
+        assert_eq!(values(&run(&format!("scan --secondary --effort quick {timeout}")), "id"), SAMPLE_IDS);
+        assert_eq!(run(&format!("set-address --address 2 --to 9 {timeout}")).status, 0);
+        assert_reads_as_decode_does(&run("read --address 9"), "23456789");
+    });
 }

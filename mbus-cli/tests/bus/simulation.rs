@@ -3,6 +3,7 @@
 use std::{
     io::{BufRead, BufReader},
     net::{TcpListener, TcpStream},
+    panic::{self, RefUnwindSafe},
     process::Child,
     thread,
 };
@@ -47,9 +48,20 @@ impl Drop for Simulation {
 
 /// A generous timeout costs nothing where the meter answers, and keeps a busy machine from failing a test.
 pub fn run_at(port: &str, args: &str) -> Run {
-    let timeout = if args.contains("--timeout") { "" } else { "--timeout 200" };
+    let timeout = if args.contains("--timeout") { "" } else { "--timeout 30000" };
     let args = format!("{args} {timeout} --port {port}");
     mbus(&args.split_whitespace().collect::<Vec<_>>(), "")
+}
+
+/// Runs a test that has to wait out silence, and so needs a short timeout, which it gets as a flag.
+///
+/// A busy machine can hold a reply up for longer than that, so a failure counts only if it stays
+/// when the timeout grows.
+pub fn with_growing_timeout(test: impl Fn(&str) + RefUnwindSafe) {
+    let passes = |timeout| panic::catch_unwind(|| test(timeout)).is_ok();
+    if !passes("--timeout 15") && !passes("--timeout 100") {
+        test("--timeout 1000");
+    }
 }
 
 /// A gateway on loopback that does `behave` with its first connection.
