@@ -6,7 +6,8 @@ from collections import defaultdict
 from pathlib import Path
 
 FUNCTION = re.compile(r"^([0-9a-f]+) <(.*)>:$")
-BRANCH = re.compile(r"^\s*([0-9a-f]+):\s+(?:b|bl|b[a-z]{2}|cbn?z)(?:\.[nw])?\s+(?:r\d+, )?([0-9a-f]+) <")
+# The linker pads with d4d4, which reads as a branch.
+BRANCH = re.compile(r"^\s*([0-9a-f]+):\t(?!d4d4)[0-9a-f ]+\t(?:b|bl|b[a-z]{2}|cbn?z)(?:\.[nw])?\s+(?:r\d+, )?([0-9a-f]+) <")
 PANIC_ENTRY = re.compile(r"core::panicking::|rust_begin_unwind")
 STANDARD_LIBRARY = re.compile(r"/library/(core|compiler-builtins)/")
 CRATE_FILE = re.compile(r"([a-z][a-z0-9_-]*?)(?:-\d+\.\d+\.\d+[^/]*)?/src/(?:[^/]+/)*([^/]+)\.rs")
@@ -33,7 +34,7 @@ def panicking_functions(image: Path) -> set[str]:
     names: dict[int, str] = {}
     callers: dict[int, list[tuple[int, int]]] = defaultdict(list)
     start = 0
-    for line in tool("objdump", "--disassemble", "--no-show-raw-insn", image):
+    for line in tool("objdump", "--disassemble", image):
         if function := FUNCTION.match(line):
             start = int(function[1], 16)
             names[start] = function[2]

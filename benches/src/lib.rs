@@ -1,5 +1,10 @@
 //! The work that is measured: for time by `benches/times.rs`, for instructions by `bin/instructions.rs`.
 
+/// The README's example runs here, as this package is not published and has every crate at hand.
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+struct Readme;
+
 pub mod callgrind;
 pub mod corpus;
 mod decode;
