@@ -10,7 +10,7 @@ pub mod received;
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
 use mbus_app::{MeterId, Security, Telegram};
 use mbus_frame::{Frame, Framer};
-use report_templates::{Entry, FnSink, elvaco, solvimus};
+use report_templates::{Entry, FnSink, Sink, elvaco, solvimus};
 use wmbus::{Decoder, Key};
 
 const SERIAL: &str = "0016002609";
@@ -44,23 +44,24 @@ pub fn run(mut uart: &[u8], [first, second]: [&[u8]; 2]) -> Result<(), Failed> {
     let first = decoder.decode(first, first_buffer).map_err(|_| Failed::Radio)?;
     let second = decoder.decode(second, second_buffer).map_err(|_| Failed::Radio)?;
 
-    report(&[wired, first, second]).ok_or(Failed::Report)
+    let entries = [Entry::new(wired, NOW), Entry::new(first, NOW), Entry::new(second, NOW)];
+    let mut console = board::Console::open().map_err(|_| Failed::Report)?;
+    let mut sink = FnSink::new(|bytes: &[u8]| console.write(bytes));
+    write_elvaco(&entries, &mut sink).and_then(|()| write_solvimus(&entries, &mut sink)).ok_or(Failed::Report)
 }
 
-// Kept apart, so that its table and the cipher's keys are never on the stack together.
+// The reports are kept apart, so that their state and the cipher's keys are never on the stack together.
 #[inline(never)]
-fn report(telegrams: &[Telegram<'_>; 3]) -> Option<()> {
-    let entries = telegrams.each_ref().map(|telegram| Entry::new(*telegram, NOW));
-    let mut console = board::Console::open().ok()?;
-    let mut sink = FnSink::new(|bytes: &[u8]| console.write(bytes));
-
-    let report = elvaco::Report::new(elvaco::Template::FTP_2112, SERIAL, NOW);
-    let mut writer = report.writer(&mut sink);
-    for entry in &entries {
+fn write_elvaco(entries: &[Entry<'_>], sink: impl Sink) -> Option<()> {
+    let mut writer = elvaco::Report::new(elvaco::Template::FTP_2112, SERIAL, NOW).writer(sink);
+    for entry in entries {
         writer.write(entry).ok()?;
     }
-    writer.finish().ok()?;
+    writer.finish().ok().map(drop)
+}
 
+#[inline(never)]
+fn write_solvimus(entries: &[Entry<'_>], sink: impl Sink) -> Option<()> {
     let report = solvimus::Report::new(solvimus::Template::JSON_1, SERIAL, NOW);
-    report.write_with_table(&entries, &mut [0; 160], &mut sink).ok().map(drop)
+    report.write_with_table(entries, &mut [0; 160], sink).ok().map(drop)
 }

@@ -107,6 +107,13 @@ impl Unit {
         Self { base, factors: 0 }
     }
 
+    /// A small number for each base unit, for the word tables of `report-templates`. It is no part of the API.
+    #[doc(hidden)]
+    #[inline]
+    pub const fn base_index(self) -> u8 {
+        self.base as u8
+    }
+
     /// This unit times the factor at `index` of `UNIT_FACTORS`. No unit stays no unit.
     pub(crate) const fn times(mut self, index: u8) -> Self {
         let used = (u64::BITS - self.factors.leading_zeros()).next_multiple_of(FACTOR_BITS);

@@ -32,8 +32,9 @@ impl Decimal {
         put(point, separator);
         while left > 0 {
             start -= if start - 1 == point { 2 } else { 1 };
-            put(start, b'0' + (left % 10) as u8);
-            left /= 10;
+            let (tens, ones) = split_last_digit(left);
+            put(start, b'0' + ones);
+            left = tens;
         }
         start = start.min(point - 1) - usize::from(self.negative);
         if self.negative {
@@ -47,6 +48,21 @@ impl Decimal {
     pub fn from_ascii(text: &[u8], separator: u8) -> Result<Self, ParseError> {
         parse(text, separator).ok_or(expected("a decimal number of at most 19 significant digits"))
     }
+}
+
+/// A 32-bit machine divides 16 bits at a time, because its division of 64 bits is 900 bytes of code.
+#[inline]
+fn split_last_digit(number: u64) -> (u64, u8) {
+    if cfg!(target_pointer_width = "64") { (number / 10, (number % 10) as u8) } else { long_division(number) }
+}
+
+fn long_division(mut number: u64) -> (u64, u8) {
+    let mut remainder = 0;
+    for _ in 0..4 {
+        let part = remainder << 16 | (number >> 48) as u32;
+        (number, remainder) = (number << 16 | u64::from(part / 10), part % 10);
+    }
+    (number, remainder as u8)
 }
 
 fn split_sign(text: &[u8]) -> (bool, &[u8]) {
@@ -112,5 +128,17 @@ impl fmt::Display for Decimal {
 impl fmt::Debug for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn long_division_agrees_with_the_machine() {
+        for number in
+            (0..64).flat_map(|shift| [u64::MAX >> shift, 1 << shift, 0x9E37_79B9_7F4A_7C15 >> shift])
+        {
+            assert_eq!(super::long_division(number), (number / 10, (number % 10) as u8));
+        }
     }
 }

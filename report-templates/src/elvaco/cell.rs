@@ -6,6 +6,7 @@ use super::vocabulary::quantity_word;
 use crate::{
     out::{LOWER_HEX, Out, needs_quotes},
     records::{reads_as_number, without_vif},
+    words::Word,
 };
 
 /// A number with a fraction has at least so many decimals.
@@ -14,7 +15,7 @@ const MIN_DECIMALS: u8 = 3;
 /// What a report knows about a record's VIF.
 pub(super) struct Known {
     /// `None` for a code that the vocabulary lacks. A plain-text VIF has an empty word.
-    pub(super) word: Option<&'static [u8]>,
+    pub(super) word: Option<Word>,
     pub(super) unit: Unit,
     exponent: i8,
 }
@@ -24,7 +25,7 @@ impl Known {
     pub(super) fn of(record: &Record<'_>) -> Self {
         let unit = record.unit().base();
         let word = match record.quantity() {
-            Quantity::PlainTextUnit => Some(&[][..]),
+            Quantity::PlainTextUnit => Some(Word::EMPTY),
             quantity => quantity_word(quantity).filter(|_| unit != Unit::CUBIC_FOOT),
         };
         let (unit, exponent) = if word.is_some() { (unit, record.exponent()) } else { without_vif(record) };

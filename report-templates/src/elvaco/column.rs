@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::words::{key_of, packed, rows_from};
+use crate::words::{Word, key_of, rows_from, table, word_of};
 
 /// A column that stands before the values.
 ///
@@ -71,7 +71,11 @@ pub(crate) const LONG_SERIAL_DIGITS: usize = 12;
 
 impl Column {
     pub(crate) fn word(self) -> &'static [u8] {
-        packed!(NAMES, |column| column).get(self as usize).unwrap_or_default()
+        word_of(NAMES, self).as_bytes()
+    }
+
+    pub(super) fn heading(self) -> Word {
+        table!(NAMES, |column| column).get(self as usize).unwrap_or(Word::EMPTY)
     }
 
     pub(crate) fn of(word: &[u8]) -> Option<Self> {
@@ -83,6 +87,6 @@ impl Column {
 /// The name in the header line.
 impl fmt::Display for Column {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(str::from_utf8(self.word()).unwrap_or_default())
+        f.pad(word_of(NAMES, *self))
     }
 }

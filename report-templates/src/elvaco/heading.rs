@@ -7,7 +7,10 @@ use super::{
     cell::Known,
     vocabulary::{KEYS, UNKNOWN_VIF, UNKNOWN_VIFE, function_word, modifier_word, quantity_word, unit_word},
 };
-use crate::out::{LOWER_HEX, Out, needs_quotes};
+use crate::{
+    out::{LOWER_HEX, Out, needs_quotes},
+    words::Word,
+};
 
 /// What a value column holds.
 #[derive(Clone, Copy)]
@@ -32,7 +35,7 @@ pub(super) fn write_heading(subject: Subject<'_>, report: &Report<'_>, out: &mut
     };
     let (word, unit) = match record.map(Known::of) {
         Some(known) => (known.word, unit_word(known.unit)),
-        None => (quantity_word(Quantity::ManufacturerSpecific), &[][..]),
+        None => (quantity_word(Quantity::ManufacturerSpecific), Word::EMPTY),
     };
     let is_quoted = record.and_then(Record::unit_text).is_some_and(needs_quotes);
     if is_quoted {
@@ -55,7 +58,7 @@ pub(super) fn write_heading(subject: Subject<'_>, report: &Report<'_>, out: &mut
     }
     match record {
         Some(record) => write_description(record, word, report, out),
-        None => report.write_word(word.unwrap_or_default(), out),
+        None => report.write_word(word.unwrap_or(Word::EMPTY), out),
     }
     if heading == Heading::Six {
         out.byte(b',');
@@ -74,7 +77,7 @@ pub(super) fn write_heading(subject: Subject<'_>, report: &Report<'_>, out: &mut
     }
 }
 
-fn write_description(record: &Record<'_>, word: Option<&[u8]>, report: &Report<'_>, out: &mut Out<'_>) {
+fn write_description(record: &Record<'_>, word: Option<Word>, report: &Report<'_>, out: &mut Out<'_>) {
     match (record.unit_text(), word) {
         (Some(text), _) if report.template.heading == Heading::Six => out.leading_text(text),
         (Some(text), _) => out.text(text),

@@ -8,6 +8,7 @@ use crate::{
     DecimalSeparator, Encoding, Error, ErrorKind, FileName, Sink, TAKES_SHORTCUTS,
     file_name::Family,
     out::{Escape, Out, Style, starts_formula},
+    words::Word,
 };
 
 /// A report of one gateway: its template, its time and its spelling.
@@ -79,13 +80,17 @@ impl<'a> Report<'a> {
 
     /// Writes an ASCII word of the vocabulary, or the caller's replacement.
     #[inline]
-    pub(super) fn write_word(&self, word: &[u8], out: &mut Out<'_>) {
-        if TAKES_SHORTCUTS && self.words.is_empty() { out.put(word) } else { self.write_any_word(word, out) }
+    pub(super) fn write_word(&self, word: Word, out: &mut Out<'_>) {
+        if TAKES_SHORTCUTS && self.words.is_empty() {
+            out.ascii_word(word)
+        } else {
+            self.write_any_word(word, out)
+        }
     }
 
     /// The same for a unit or a device type, which may hold a `°`.
-    pub(super) fn write_any_word(&self, word: &[u8], out: &mut Out<'_>) {
-        match self.words.iter().find(|(own, _)| own.as_bytes() == word) {
+    pub(super) fn write_any_word(&self, word: Word, out: &mut Out<'_>) {
+        match self.words.iter().find(|(own, _)| word.is(own)) {
             Some(&(_, replacement)) => out.text(replacement.into()),
             None => out.word(word),
         }

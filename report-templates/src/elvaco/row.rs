@@ -88,7 +88,7 @@ impl<'r> Row<'r> {
     }
 
     pub(super) fn write_headings(&self, with_values: bool, out: &mut Out<'_>) {
-        self.each_fixed_column(out, &|column, out| self.report.write_word(column.word(), out));
+        self.each_fixed_column(out, &|column, out| self.report.write_word(column.heading(), out));
         if !with_values {
             return;
         }
@@ -173,8 +173,8 @@ impl<'r> Row<'r> {
                 }
                 out.put(&header.id()?.to_ascii());
             }
-            Column::Created => out.date_time(self.entry.facts.created),
-            Column::ValueDataCount => out.padded(place.into(), 2),
+            Column::Created => out.date_time(&self.entry.facts.created.into()),
+            Column::ValueDataCount => out.padded(place, 2),
             Column::Manufacturer => out.put(&header.identity()?.manufacturer().to_ascii()),
             Column::Version => return Some(header.identity()?.version().into()),
             Column::DeviceType => self.report.write_any_word(device_type_word(header.device_type()?), out),

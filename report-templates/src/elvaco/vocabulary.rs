@@ -2,18 +2,20 @@
 
 use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
 
-use crate::words::{key_of, packed, rows_from};
+use crate::words::{Word, key_of, rows_from, table};
 
 /// The description of a VIF without a word, before its code: `unknown-fd-7c`.
 pub(crate) const UNKNOWN_VIF: &[u8] = b"unknown";
 /// The word of a VIFE without one, before its code: `vife-10`, `vife-fc-20`.
 pub(crate) const UNKNOWN_VIFE: &[u8] = b"vife";
+/// The word of a VIF or VIFE that the manufacturer's own bytes follow.
+pub(crate) const MANUFACTURER_SPECIFIC: &str = "manufacturer-specific";
 /// The keys of a keyed header cell, in order.
 pub(crate) const KEYS: [&[u8]; 8] =
     [b"dif=", b"vif=", b"unit=", b"description=", b"kind=", b"tariff=", b"subunit=", b"storagenumber="];
 
-pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static [u8]> {
-    packed!(QUANTITIES, |quantity| quantity).get(quantity as usize)
+pub(crate) fn quantity_word(quantity: Quantity) -> Option<Word> {
+    table!(QUANTITIES, |quantity| quantity).get(quantity as usize)
 }
 
 pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
@@ -21,8 +23,8 @@ pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
 }
 
 /// Multipliers have no word.
-pub(crate) fn modifier_word(modifier: Modifier) -> Option<&'static [u8]> {
-    packed!(MODIFIERS, |modifier| row_of(modifier)).get(row_of(modifier).into())
+pub(crate) fn modifier_word(modifier: Modifier) -> Option<Word> {
+    table!(MODIFIERS, |modifier| row_of(modifier)).get(row_of(modifier).into())
 }
 
 /// The codes of a duration share a word, and the column's `unit` tells them apart.
@@ -43,42 +45,31 @@ const fn row_of(modifier: Modifier) -> u8 {
 }
 
 /// The word for a unit without its factors, which the modifiers' words stand for.
-pub(crate) fn unit_word(unit: Unit) -> &'static [u8] {
-    let word = match unit.base() {
-        Unit::BAUD | Unit::BIT_TIME => "",
-        Unit::SECOND => "second(s)",
-        Unit::MINUTE => "minute(s)",
-        Unit::HOUR => "hour(s)",
-        Unit::DAY => "day(s)",
-        Unit::MONTH => "month(s)",
-        Unit::YEAR => "year(s)",
-        base => base.parts().next().unwrap_or_default(),
-    };
-    word.as_bytes()
+pub(crate) fn unit_word(unit: Unit) -> Word {
+    table!(UNITS, |unit| unit.base_index()).get(unit.base_index().into()).unwrap_or(Word::EMPTY)
 }
 
 /// The unit, and the power of ten that brings a number into it. Letter case counts only
 /// where it must: `MW` is not `mW`.
 pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
-    let written = UNITS.iter().find(|unit| unit_word(**unit) == word).map(|unit| (*unit, 0));
+    let written = UNITS.iter().find(|row| row.1.as_bytes() == word).map(|row| (row.0, 0));
     let is_alias = |own: &str| {
         own.as_bytes() == word || !own.starts_with('M') && own.as_bytes().eq_ignore_ascii_case(word)
     };
     let alias = || UNIT_ALIASES.iter().find(|row| is_alias(row.0)).map(|row| (row.1, row.2));
-    let in_any_case = || UNITS.iter().find(|unit| unit_word(**unit).eq_ignore_ascii_case(word));
-    written.or_else(alias).or_else(|| in_any_case().map(|unit| (*unit, 0)))
+    written.or_else(alias).or_else(|| key_of(UNITS, word).map(|unit| (unit, 0)))
 }
 
-pub(crate) fn function_word(function: Function) -> &'static [u8] {
-    packed!(FUNCTIONS, |function| function).get(function as usize).unwrap_or_default()
+pub(crate) fn function_word(function: Function) -> Word {
+    table!(FUNCTIONS, |function| function).get(function as usize).unwrap_or(Word::EMPTY)
 }
 
 pub(crate) fn function_of(word: &[u8]) -> Option<Function> {
     key_of(FUNCTIONS, word)
 }
 
-pub(crate) fn device_type_word(device_type: DeviceType) -> &'static [u8] {
-    packed!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(b"reserved")
+pub(crate) fn device_type_word(device_type: DeviceType) -> Word {
+    table!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(Word(b"reserved"))
 }
 
 pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
@@ -93,13 +84,39 @@ const FUNCTIONS: &[(Function, &str)] = &[
 ];
 
 /// The units that a column can have.
-#[rustfmt::skip]
-const UNITS: &[Unit] = &[
-    Unit::NONE, Unit::WATT_HOUR, Unit::CUBIC_METRE, Unit::CELSIUS, Unit::WATT, Unit::CUBIC_METRE_PER_HOUR,
-    Unit::KELVIN, Unit::SECOND, Unit::MINUTE, Unit::HOUR, Unit::DAY, Unit::MONTH, Unit::YEAR, Unit::VOLT,
-    Unit::AMPERE, Unit::PERCENT, Unit::DBM, Unit::JOULE, Unit::CALORIE, Unit::VAR_HOUR, Unit::VOLT_AMPERE_HOUR,
-    Unit::KILOGRAM, Unit::JOULE_PER_HOUR, Unit::VAR, Unit::VOLT_AMPERE, Unit::CUBIC_METRE_PER_MINUTE,
-    Unit::CUBIC_METRE_PER_SECOND, Unit::KILOGRAM_PER_HOUR, Unit::FAHRENHEIT, Unit::BAR, Unit::HERTZ, Unit::DEGREE,
+const UNITS: &[(Unit, &str)] = &[
+    (Unit::NONE, ""),
+    (Unit::WATT_HOUR, "Wh"),
+    (Unit::CUBIC_METRE, "m3"),
+    (Unit::CELSIUS, "°C"),
+    (Unit::WATT, "W"),
+    (Unit::CUBIC_METRE_PER_HOUR, "m3/h"),
+    (Unit::KELVIN, "K"),
+    (Unit::SECOND, "second(s)"),
+    (Unit::MINUTE, "minute(s)"),
+    (Unit::HOUR, "hour(s)"),
+    (Unit::DAY, "day(s)"),
+    (Unit::MONTH, "month(s)"),
+    (Unit::YEAR, "year(s)"),
+    (Unit::VOLT, "V"),
+    (Unit::AMPERE, "A"),
+    (Unit::PERCENT, "%"),
+    (Unit::DBM, "dBm"),
+    (Unit::JOULE, "J"),
+    (Unit::CALORIE, "cal"),
+    (Unit::VAR_HOUR, "varh"),
+    (Unit::VOLT_AMPERE_HOUR, "VAh"),
+    (Unit::KILOGRAM, "kg"),
+    (Unit::JOULE_PER_HOUR, "J/h"),
+    (Unit::VAR, "var"),
+    (Unit::VOLT_AMPERE, "VA"),
+    (Unit::CUBIC_METRE_PER_MINUTE, "m3/min"),
+    (Unit::CUBIC_METRE_PER_SECOND, "m3/s"),
+    (Unit::KILOGRAM_PER_HOUR, "kg/h"),
+    (Unit::FAHRENHEIT, "°F"),
+    (Unit::BAR, "bar"),
+    (Unit::HERTZ, "Hz"),
+    (Unit::DEGREE, "°"),
 ];
 
 /// Read, and never written.
@@ -142,7 +159,7 @@ const QUANTITIES: &[(Quantity, &str)] = &[
     (Quantity::EnhancedIdentification, "enhanced-id"),
     (Quantity::BusAddress, "bus-address"),
     (Quantity::Any, "any-vif"),
-    (Quantity::ManufacturerSpecific, "manufacturer-specific"),
+    (Quantity::ManufacturerSpecific, MANUFACTURER_SPECIFIC),
     (Quantity::Credit, "credit"),
     (Quantity::Debit, "debit"),
     (Quantity::AccessNumber, "access-number"),
@@ -284,7 +301,7 @@ const MODIFIERS: &[(Modifier, &str)] = &[
     (Modifier::OBIS_DECLARATION, "obis-declaration"),
     (Modifier::from_vife(0x7B), "additive-correction"),
     (Modifier::FUTURE_VALUE, "future-value"),
-    (Modifier::MANUFACTURER_SPECIFIC, "manufacturer-specific"),
+    (Modifier::MANUFACTURER_SPECIFIC, MANUFACTURER_SPECIFIC),
     (Modifier::PHASE_L1, "phase-l1"),
     (Modifier::PHASE_L2, "phase-l2"),
     (Modifier::PHASE_L3, "phase-l3"),

@@ -43,7 +43,6 @@ struct State<'a> {
 #[derive(Clone, Copy, Debug)]
 struct LastRow {
     meter: u64,
-
     created: NaiveDateTime,
     /// The place of the next telegram, if the readout goes on.
     next_place: u32,
@@ -166,7 +165,7 @@ impl State<'_> {
         self.start_gateway_row(&[Kind::Log], LOG_HEADER, out)?;
         write_text(self.report.serial.into(), out);
         out.byte(b';');
-        out.date_time(created);
+        out.date_time(&created.into());
         out.byte(b';');
         out.signed(level.0.into());
         out.byte(b';');

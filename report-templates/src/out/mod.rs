@@ -3,23 +3,18 @@
 //! The writers know no sink type, so that a program has one copy of them. A failure is remembered
 //! and not returned at each step, which keeps them small.
 
+mod number;
 mod text;
+mod time;
 
-use core::convert::Infallible;
-
-use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
-use mbus_app::{Decimal, TimePoint};
+pub(crate) use number::{LOWER_HEX, UPPER_HEX};
 pub(crate) use text::{Escape, needs_quotes, starts_formula};
+pub(crate) use time::Moment;
 
-use crate::{
-    DecimalSeparator, Encoding, Error, ErrorKind, Sink, TAKES_SHORTCUTS, shape::Digest, sink::append,
-};
+use crate::{DecimalSeparator, Encoding, Error, ErrorKind, Sink, shape::Digest, sink::append};
 
 /// Small where stacks are small.
 const BUFFER_LEN: usize = 4 * size_of::<usize>() * size_of::<usize>();
-
-pub(crate) const LOWER_HEX: &[u8; 16] = b"0123456789abcdef";
-pub(crate) const UPPER_HEX: &[u8; 16] = b"0123456789ABCDEF";
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Style {
@@ -77,6 +72,7 @@ impl<'s> Out<'s> {
         inner.spill(&[]);
         digest
     }
+
     /// Ends a long report early when its sink has failed.
     pub(crate) fn check(&self) -> Result<(), ErrorKind> {
         if self.has_failed { Err(ErrorKind::Sink) } else { Ok(()) }
@@ -87,6 +83,15 @@ impl<'s> Out<'s> {
     pub(crate) fn put(&mut self, bytes: &[u8]) {
         if !append(&mut self.buffer, &mut self.len, bytes) {
             self.spill(bytes);
+        }
+    }
+
+    /// The first `len` of `bytes`. All are copied, which is quicker than a copy of any length.
+    #[inline]
+    fn put_start<const N: usize>(&mut self, bytes: &[u8; N], len: usize) {
+        match self.buffer.get_mut(self.len..self.len.wrapping_add(N)).map(<&mut [u8; N]>::try_from) {
+            Some(Ok(room)) => (*room, self.len) = (*bytes, self.len + len),
+            _ => self.spill(bytes.get(..len).unwrap_or_default()),
         }
     }
 
@@ -116,122 +121,4 @@ impl<'s> Out<'s> {
         }
         self.len = 0;
     }
-
-    pub(crate) fn hex(&mut self, byte: u8, digits: &[u8; 16]) {
-        let digit = |nibble: u8| digits.get(usize::from(nibble)).copied().unwrap_or(0);
-        self.put(&[digit(byte >> 4), digit(byte & 0xF)]);
-    }
-
-    pub(crate) fn hex_bytes(&mut self, bytes: &[u8], digits: &[u8; 16]) {
-        bytes.iter().for_each(|byte| self.hex(*byte, digits));
-    }
-
-    #[inline]
-    pub(crate) fn number(&mut self, number: u64) {
-        if number < 10 { self.byte(b'0' + number as u8) } else { self.padded(number, 1) }
-    }
-
-    pub(crate) fn signed(&mut self, number: i64) {
-        if number < 0 {
-            self.byte(b'-');
-        }
-        self.number(number.unsigned_abs());
-    }
-
-    /// A number with at least `width` digits, from 1 to 8.
-    #[inline(never)]
-    pub(crate) fn padded(&mut self, number: u64, mut width: u32) {
-        const EIGHT_DIGITS: u64 = 100_000_000;
-        match number / EIGHT_DIGITS {
-            0 => {}
-            // Any Unix time of these centuries.
-            high @ 10..=99 if TAKES_SHORTCUTS => self.put(&pair(high as u8)),
-            high => self.padded(high, 1),
-        }
-        if number >= EIGHT_DIGITS {
-            width = 8;
-        }
-        let digits = digits_of((number % EIGHT_DIGITS) as u32);
-        let zeros = (digits.trailing_zeros() / 8).min(8 - width);
-        // All eight bytes are copied, which is quicker than a copy of any length.
-        if BUFFER_LEN.saturating_sub(self.len) < 8 {
-            self.spill(&[]);
-        }
-        if let Some(room) = self.buffer.get_mut(self.len..).and_then(<[u8]>::first_chunk_mut) {
-            *room = ((digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros)).to_le_bytes();
-            self.len += 8 - zeros as usize;
-        }
-    }
-
-    /// As many decimals as the number's resolution asks for.
-    #[inline(never)]
-    pub(crate) fn decimal(&mut self, number: Decimal) {
-        if TAKES_SHORTCUTS && let (0, Ok(whole)) = (number.exponent(), number.mantissa().try_into()) {
-            return self.signed(whole);
-        }
-        let separator = match self.style.separator {
-            DecimalSeparator::Point => b'.',
-            DecimalSeparator::Comma => b',',
-        };
-        let Ok(()) = number.write_ascii(separator, |piece| {
-            self.put(piece);
-            Ok::<(), Infallible>(())
-        });
-    }
-
-    /// `2026-02-19 08:29:00`
-    pub(crate) fn date_time(&mut self, time: NaiveDateTime) {
-        self.year(time.date());
-        self.two_digits(b'-', time.month());
-        self.two_digits(b'-', time.day());
-        self.byte(b' ');
-        self.time_of_day(time.time());
-    }
-
-    fn two_digits(&mut self, lead: u8, number: u32) {
-        let [tens, ones] = pair(number as u8);
-        self.put(&[lead, tens, ones]);
-    }
-
-    pub(crate) fn year(&mut self, date: NaiveDate) {
-        if date.year() < 0 {
-            self.byte(b'-');
-        }
-        self.padded(date.year().unsigned_abs().into(), 4);
-    }
-
-    pub(crate) fn time_of_day(&mut self, time: NaiveTime) {
-        self.padded(time.hour().into(), 2);
-        self.two_digits(b':', time.minute());
-        self.two_digits(b':', time.second());
-    }
-
-    /// A meter's time: `write_date` writes one that has a date.
-    pub(crate) fn time_point(&mut self, time: &TimePoint, write_date: fn(&mut Self, NaiveDateTime)) {
-        if let Some(time) = time.to_date_time() {
-            write_date(self, time);
-        } else if let Some(time) = time.to_time() {
-            self.time_of_day(time);
-        }
-    }
-
-    pub(crate) fn unix_time(&mut self, time: NaiveDateTime) {
-        self.signed(time.and_utc().timestamp());
-    }
-}
-
-#[inline]
-const fn pair(number: u8) -> [u8; 2] {
-    [b'0' + number / 10, b'0' + number % 10]
-}
-
-/// The eight digits of a number, one in each byte and the highest in the lowest. Each step halves
-/// all groups of digits at once, and divides by multiplying.
-#[inline]
-const fn digits_of(number: u32) -> u64 {
-    let fours = (number / 10_000) as u64 | ((number % 10_000) as u64) << 32;
-    let hundreds = (fours * 10_486) >> 20 & 0x7F_0000_007F;
-    let twos = hundreds | (fours - 100 * hundreds) << 16;
-    let tens = (twos * 103) >> 10 & 0x000F_000F_000F_000F;
-    tens | (twos - 10 * tens) << 8
 }

@@ -3,7 +3,7 @@
 use mbus_app::Text;
 
 use super::{Out, UPPER_HEX};
-use crate::{Encoding, TAKES_SHORTCUTS};
+use crate::{Encoding, TAKES_SHORTCUTS, words::Word};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Escape {
@@ -22,30 +22,18 @@ pub(crate) fn needs_quotes(text: Text<'_>) -> bool {
 }
 
 impl Out<'_> {
-    /// A word of a vocabulary, which is UTF-8 and needs no escape.
+    /// A word that may hold a `°`.
     #[inline]
-    pub(crate) fn word(&mut self, word: &[u8]) {
-        if self.style.encoding == Encoding::Utf8 || word.iter().all(u8::is_ascii) {
-            return self.put(word);
+    pub(crate) fn word(&mut self, word: Word) {
+        if TAKES_SHORTCUTS && (self.style.encoding == Encoding::Utf8 || word.0.is_ascii()) {
+            return self.put(word.0);
         }
-        self.transcode(word);
+        word.each_char(&mut |character| self.character(character));
     }
 
-    /// The words have no character of more than three bytes. `str::from_utf8` would cost more flash.
-    fn transcode(&mut self, mut word: &[u8]) {
-        let bits = |byte: u8| u32::from(byte & 0x3F);
-        loop {
-            let (code, rest) = match *word {
-                [a @ 0xE0..=0xFF, b, c, ref rest @ ..] => {
-                    (bits(a & 0xF) << 12 | bits(b) << 6 | bits(c), rest)
-                }
-                [a @ 0xC0..=0xFF, b, ref rest @ ..] => (bits(a) << 6 | bits(b), rest),
-                [a, ref rest @ ..] => (a.into(), rest),
-                [] => return,
-            };
-            self.character(char::from_u32(code).unwrap_or('?'));
-            word = rest;
-        }
+    #[inline]
+    pub(crate) fn ascii_word(&mut self, word: Word) {
+        if TAKES_SHORTCUTS { self.put(word.0) } else { self.word(word) }
     }
 
     /// Text that starts a cell or an attribute. The caller writes the quotes around it.

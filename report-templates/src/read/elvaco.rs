@@ -238,7 +238,7 @@ fn coded<'a>(word: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
 
 /// `manufacturer-specific` with the manufacturer's bytes behind it.
 fn is_manufacturers(word: &[u8]) -> bool {
-    vocabulary::quantity_word(Quantity::ManufacturerSpecific).and_then(|name| coded(word, name)).is_some()
+    coded(word, vocabulary::MANUFACTURER_SPECIFIC.as_bytes()).is_some()
 }
 
 /// The description of a plain-text VIF without the words of its VIFEs.

@@ -1,6 +1,6 @@
 //! The columns of the CSV reports and their names.
 
-use crate::words::{key_of, packed};
+use crate::words::{key_of, word_of};
 
 /// A column at the start of a CSV row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -81,7 +81,7 @@ pub(crate) const RAW_HEADER: &[u8] = b"METER_ADDRESS,READING_DATE,RAW_TELEGRAM";
 
 impl MeterColumn {
     pub(crate) fn word(self) -> &'static [u8] {
-        packed!(METER_NAMES, |column| column).get(self as usize).unwrap_or_default()
+        word_of(METER_NAMES, self).as_bytes()
     }
 
     pub(crate) fn of(word: &[u8]) -> Option<Self> {
@@ -91,7 +91,7 @@ impl MeterColumn {
 
 impl ValueColumn {
     pub(crate) fn word(self) -> &'static [u8] {
-        packed!(VALUE_NAMES, |column| column).get(self as usize).unwrap_or_default()
+        word_of(VALUE_NAMES, self).as_bytes()
     }
 
     /// `word` is a name without its number.

@@ -87,9 +87,9 @@ impl Line<'_, '_> {
 
     fn write_time(&mut self, time: NaiveDateTime) {
         if self.layout.has_text_times {
-            self.quoted(|out| out.date_time(time));
+            self.quoted(|out| out.date_time(&time.into()));
         } else {
-            self.out.unix_time(time);
+            self.out.unix_time(&time.into());
         }
     }
 
@@ -192,7 +192,7 @@ impl Line<'_, '_> {
                     self.out.signed(words.exponent.into());
                 }
                 ValueColumn::Unit if words.unit.is_empty() => {}
-                ValueColumn::Unit => self.quoted(|out| out.put(words.unit)),
+                ValueColumn::Unit => self.quoted(|out| out.ascii_word(words.unit)),
                 ValueColumn::Description => self.quoted(|out| words.write_description(record, out)),
                 ValueColumn::User => {
                     self.report.with_value_label(entry, record, &mut |label| self.write_label(label))

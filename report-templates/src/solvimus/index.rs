@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     Entry, ErrorKind, Summary, TAKES_SHORTCUTS,
+    out::Moment,
     records::{End, walk},
     shape::Shape,
 };
@@ -195,7 +196,7 @@ impl<'i> Index<'i> {
         let storage = record.storage();
         if !TAKES_SHORTCUTS || !self.table.has_key(readout.times, storage) {
             readout.times = self.table.find_or_add(top::TIMES_TREE, storage, times::LEN)?;
-            self.table.set_all(readout.times + times::CREATED, unix_time(readout.created));
+            self.table.set_all(readout.times + times::CREATED, unix_time(&readout.created.into()));
         }
         if let Some(value) = value {
             let cell = Cell::store(&mut self.table, self.place as u32, record, readout.times)?;
@@ -205,7 +206,7 @@ impl<'i> Index<'i> {
             && self.table.get(readout.times + times::HAS_METER_TIME) == 0
         {
             self.table.set(readout.times + times::HAS_METER_TIME, 1);
-            self.table.set_all(readout.times + times::METER_TIME, unix_time(time));
+            self.table.set_all(readout.times + times::METER_TIME, unix_time(&time));
         }
         Ok(())
     }
@@ -284,11 +285,10 @@ fn key_of(mark: u64, bytes: &[u8]) -> u64 {
     }
 }
 
-/// What stands for the codes in the fixed data structure. No record starts with `0F`, and the
-/// units of one quantity differ in their first letter there.
+/// What stands for the codes in the fixed data structure. No record starts with `0F`.
 #[cold]
 fn codes_of_counter(record: &Record<'_>) -> [u8; 5] {
-    let unit = record.unit().parts().next().and_then(|symbol| symbol.bytes().next()).unwrap_or(0);
+    let unit = record.unit().base_index();
     [0x0F, record.quantity() as u8, unit, record.exponent() as u8, record.storage() as u8]
 }
 
@@ -297,17 +297,17 @@ fn is_date(record: &Record<'_>) -> bool {
 }
 
 /// Only a plain date is the meter time of the values with its storage number, and of several the first.
-fn meter_time(date: &Record<'_>) -> Option<NaiveDateTime> {
+fn meter_time(date: &Record<'_>) -> Option<Moment> {
     match value_of(date) {
         Some(Value::Time(time))
             if date.function() == Function::Instantaneous && date.modifiers().next().is_none() =>
         {
-            time.to_date_time()
+            Moment::of_meter(&time)
         }
         _ => None,
     }
 }
 
-fn unix_time(time: NaiveDateTime) -> [u32; 2] {
-    halves(time.and_utc().timestamp() as u64)
+fn unix_time(time: &Moment) -> [u32; 2] {
+    halves(time.unix_time() as u64)
 }

@@ -67,7 +67,7 @@ impl Tree<'_, '_> {
         self.put(version);
         self.put(self.layout.version);
         self.put(time);
-        self.out.unix_time(self.report.time);
+        self.out.unix_time(&self.report.time.into());
         self.put(meters);
     }
 
@@ -233,7 +233,7 @@ impl Data<'_> {
         let Self { record, words, .. } = self;
         match field {
             DataField::Description => words.write_description(record, out),
-            DataField::Unit => out.put(words.unit),
+            DataField::Unit => out.ascii_word(words.unit),
             DataField::Scale => out.decimal(Decimal::new(1, words.exponent)),
             DataField::Medium => out.word(device_type_word(self.entry.telegram.header().device_type()?)),
             DataField::Obis | DataField::ObisOrEmpty => write_obis(self.obis?, out),
@@ -248,7 +248,7 @@ impl Data<'_> {
                     out.hex(byte, UPPER_HEX);
                 }
             }
-            DataField::Function => out.put(function_word(record.function())),
+            DataField::Function => out.ascii_word(function_word(record.function())),
             DataField::Subunit => return Some(record.subunit().into()),
             DataField::Tariff => return Some(record.tariff().into()),
             DataField::Storage => return Some(record.storage()),

@@ -8,13 +8,13 @@ use super::vocabulary::{
 use crate::{
     out::{Out, UPPER_HEX},
     records::{reads_as_number, without_vif},
-    words::gives_date,
+    words::{Word, gives_date},
 };
 
 /// The words for a record, and the power of ten that brings its raw value into the unit.
 pub(super) struct Words {
-    quantity: &'static [u8],
-    pub(super) unit: &'static [u8],
+    quantity: Word,
+    pub(super) unit: Word,
     pub(super) exponent: i8,
 }
 
@@ -22,7 +22,7 @@ impl Words {
     pub(super) fn of(record: &Record<'_>, in_kilowatt_hours: bool) -> Self {
         let (quantity, (unit, exponent)) = match quantity_word(record.quantity()) {
             Some(word) => (word, (record.unit(), record.exponent())),
-            None => (RESERVED, without_vif(record)),
+            None => (Word(RESERVED), without_vif(record)),
         };
         let is_ext = record.quantity() == Quantity::VolumeFlow
             && record.vif().next().is_some_and(|vif| vif & 0x70 == 0x40);
@@ -32,21 +32,21 @@ impl Words {
             is_date = if modifier.replaces_unit() { gives_date(modifier) } else { is_date };
         }
         let (unit, unit_exponent) = match unit {
-            _ if record.is_profile() => (NO_UNIT, 0),
-            _ if is_date => (UTC, exponent),
-            Unit::NONE if changes_unit => (NO_UNIT, 0),
-            Unit::NONE => (unitless_word(record.quantity()), 0),
-            Unit::WATT_HOUR if in_kilowatt_hours => KILOWATT_HOUR,
-            unit => unit_word(unit).unwrap_or((NO_UNIT, 0)),
+            _ if record.is_profile() => (Word(NO_UNIT), 0),
+            _ if is_date => (Word(UTC), exponent),
+            Unit::NONE if changes_unit => (Word(NO_UNIT), 0),
+            Unit::NONE => (Word(unitless_word(record.quantity())), 0),
+            Unit::WATT_HOUR if in_kilowatt_hours => (Word(KILOWATT_HOUR.0), KILOWATT_HOUR.1),
+            unit => unit_word(unit).unwrap_or((Word(NO_UNIT), 0)),
         };
-        let quantity = if is_ext { VOLUME_FLOW_EXT.as_bytes() } else { quantity };
+        let quantity = if is_ext { Word(VOLUME_FLOW_EXT.as_bytes()) } else { quantity };
         Self { quantity, unit, exponent: exponent.saturating_sub(unit_exponent) }
     }
 
     pub(super) fn write_description(&self, record: &Record<'_>, out: &mut Out<'_>) {
         match record.unit_text().filter(|text| text.chars().next().is_some()) {
             Some(text) => out.leading_text(text),
-            None => out.put(self.quantity),
+            None => out.ascii_word(self.quantity),
         }
         for modifier in record.modifiers() {
             if let Some((_, suffix)) = SUFFIXES.iter().find(|(own, _)| *own == modifier) {

@@ -2,7 +2,7 @@
 
 use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
 
-use crate::words::{is_word, key_of, packed, rows_from};
+use crate::words::{Word, is_word, key_of, rows_from, table};
 
 /// The description or medium of a code without a word.
 pub(crate) const RESERVED: &[u8] = b"Reserved";
@@ -21,8 +21,8 @@ const BITS: &[u8] = b"Bin";
 pub(crate) const SUFFIXES: [(Modifier, &str); 2] =
     [(Modifier::DATA_ERROR, " (Data error)"), (Modifier::MANUFACTURER_SPECIFIC, " (vendor specific)")];
 
-pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static [u8]> {
-    packed!(QUANTITIES, |quantity| quantity).get(quantity as usize)
+pub(crate) fn quantity_word(quantity: Quantity) -> Option<Word> {
+    table!(QUANTITIES, |quantity| quantity).get(quantity as usize)
 }
 
 /// `word` is a description without its [`SUFFIXES`].
@@ -32,10 +32,10 @@ pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
 }
 
 /// The word for a unit, and the power of ten that the word stands for: 3 for `kVArh`.
-pub(crate) fn unit_word(unit: Unit) -> Option<(&'static [u8], i8)> {
+pub(crate) fn unit_word(unit: Unit) -> Option<(Word, i8)> {
     // A VIFE can build a unit that has a word.
     let is_per = |modifier: Modifier| modifier.apply_to(unit.base()) == unit;
-    plain_unit_word(match unit.base() {
+    let plain = match unit.base() {
         base if base == unit => unit,
         Unit::CUBIC_METRE if is_per(Modifier::PER_SECOND) => Unit::CUBIC_METRE_PER_SECOND,
         Unit::CUBIC_METRE if is_per(Modifier::PER_MINUTE) => Unit::CUBIC_METRE_PER_MINUTE,
@@ -44,7 +44,15 @@ pub(crate) fn unit_word(unit: Unit) -> Option<(&'static [u8], i8)> {
         Unit::JOULE => Unit::JOULE_PER_HOUR,
         Unit::KILOGRAM => Unit::KILOGRAM_PER_HOUR,
         _ => return None,
-    })
+    };
+    Some((table!(UNITS, |unit| unit.base_index()).get(plain.base_index().into())?, exponent_of_word(plain)))
+}
+
+fn exponent_of_word(unit: Unit) -> i8 {
+    match unit.base() {
+        Unit::VAR_HOUR | Unit::VOLT_AMPERE_HOUR | Unit::VAR | Unit::VOLT_AMPERE => 3,
+        _ => 0,
+    }
 }
 
 /// What stands in the place of the unit for a quantity that has none.
@@ -63,7 +71,7 @@ pub(crate) fn unitless_word(quantity: Quantity) -> &'static [u8] {
 /// The unit, and the power of ten that brings a number into it. [`UTC`] is no unit.
 pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
     if let Some(row) = rows_from!(UNITS, word).iter().find(|row| row.1.as_bytes() == word) {
-        return Some((row.0, row.2));
+        return Some((row.0, exponent_of_word(row.0)));
     }
     if word == KILOWATT_HOUR.0 {
         return Some((Unit::WATT_HOUR, KILOWATT_HOUR.1));
@@ -74,8 +82,8 @@ pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
     UNIT_ALIASES.iter().find(|row| row.1.as_bytes() == word).map(|row| (row.0, row.2))
 }
 
-pub(crate) fn function_word(function: Function) -> &'static [u8] {
-    packed!(FUNCTIONS, |function| function).get(function as usize).unwrap_or_default()
+pub(crate) fn function_word(function: Function) -> Word {
+    table!(FUNCTIONS, |function| function).get(function as usize).unwrap_or(Word::EMPTY)
 }
 
 #[cfg(feature = "std")]
@@ -83,8 +91,8 @@ pub(crate) fn function_of(word: &[u8]) -> Option<Function> {
     key_of(FUNCTIONS, word)
 }
 
-pub(crate) fn device_type_word(device_type: DeviceType) -> &'static [u8] {
-    packed!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(RESERVED)
+pub(crate) fn device_type_word(device_type: DeviceType) -> Word {
+    table!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(Word(RESERVED))
 }
 
 #[cfg(feature = "std")]
@@ -99,57 +107,43 @@ const FUNCTIONS: &[(Function, &str)] = &[
     (Function::Error, "ERRORSTATE"),
 ];
 
-/// Makes a list to search, and a `match` that needs no room for the units themselves.
-macro_rules! units {
-    ($($unit:ident $word:literal $exponent:literal)*) => {
-        static UNITS: &[(Unit, &str, i8)] = &[$((Unit::$unit, $word, $exponent),)*];
-
-        fn plain_unit_word(unit: Unit) -> Option<(&'static [u8], i8)> {
-            match unit {
-                $(Unit::$unit => Some(($word.as_bytes(), $exponent)),)*
-                _ => None,
-            }
-        }
-    };
-}
-
-// The common ones come first, where a search ends soonest.
-units! {
-    WATT_HOUR "Wh" 0
-    CUBIC_METRE "m^3" 0
-    CELSIUS "Degree C" 0
-    WATT "W" 0
-    CUBIC_METRE_PER_HOUR "m^3/h" 0
-    KELVIN "K" 0
-    VOLT "V" 0
-    AMPERE "A" 0
-    SECOND "s" 0
-    MINUTE "min" 0
-    HOUR "h" 0
-    DAY "d" 0
-    PERCENT "%" 0
-    DBM "dBm" 0
-    JOULE "J" 0
-    KILOGRAM "kg" 0
-    JOULE_PER_HOUR "J/h" 0
-    CUBIC_METRE_PER_MINUTE "m^3/min" 0
-    CUBIC_METRE_PER_SECOND "m^3/s" 0
-    KILOGRAM_PER_HOUR "kg/h" 0
-    BAR "Bar" 0
-    BAUD "bd" 0
-    BIT_TIME "bt" 0
-    MONTH "mon" 0
-    YEAR "y" 0
-    VAR_HOUR "kVArh" 3
-    VOLT_AMPERE_HOUR "kVAh" 3
-    VAR "kVAR" 3
-    VOLT_AMPERE "kVA" 3
-    CALORIE "cal" 0
-    CUBIC_FOOT "ft^3" 0
-    DEGREE "Degree" 0
-    HERTZ "Hz" 0
-    FAHRENHEIT "Degree F" 0
-}
+/// The common ones come first, where a search ends soonest.
+const UNITS: &[(Unit, &str)] = &[
+    (Unit::WATT_HOUR, "Wh"),
+    (Unit::CUBIC_METRE, "m^3"),
+    (Unit::CELSIUS, "Degree C"),
+    (Unit::WATT, "W"),
+    (Unit::CUBIC_METRE_PER_HOUR, "m^3/h"),
+    (Unit::KELVIN, "K"),
+    (Unit::VOLT, "V"),
+    (Unit::AMPERE, "A"),
+    (Unit::SECOND, "s"),
+    (Unit::MINUTE, "min"),
+    (Unit::HOUR, "h"),
+    (Unit::DAY, "d"),
+    (Unit::PERCENT, "%"),
+    (Unit::DBM, "dBm"),
+    (Unit::JOULE, "J"),
+    (Unit::KILOGRAM, "kg"),
+    (Unit::JOULE_PER_HOUR, "J/h"),
+    (Unit::CUBIC_METRE_PER_MINUTE, "m^3/min"),
+    (Unit::CUBIC_METRE_PER_SECOND, "m^3/s"),
+    (Unit::KILOGRAM_PER_HOUR, "kg/h"),
+    (Unit::BAR, "Bar"),
+    (Unit::BAUD, "bd"),
+    (Unit::BIT_TIME, "bt"),
+    (Unit::MONTH, "mon"),
+    (Unit::YEAR, "y"),
+    (Unit::VAR_HOUR, "kVArh"),
+    (Unit::VOLT_AMPERE_HOUR, "kVAh"),
+    (Unit::VAR, "kVAR"),
+    (Unit::VOLT_AMPERE, "kVA"),
+    (Unit::CALORIE, "cal"),
+    (Unit::CUBIC_FOOT, "ft^3"),
+    (Unit::DEGREE, "Degree"),
+    (Unit::HERTZ, "Hz"),
+    (Unit::FAHRENHEIT, "Degree F"),
+];
 
 /// Read, and never written.
 const UNIT_ALIASES: &[(Unit, &str, i8)] = &[
