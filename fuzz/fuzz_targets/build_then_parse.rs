@@ -135,5 +135,5 @@ libfuzzer_sys::fuzz_target!(|input: Input<'_>| {
             .map(|record| record.unwrap().as_bytes())
             .eq(Records::new(payload).map(|record| record.unwrap().as_bytes()))
     );
-    assert_eq!(telegram.manufacturer_data().map(|data| (data, telegram.more_records_follow())), trailer);
+    assert_eq!(telegram.manufacturer_data().zip(telegram.more_records_follow()), trailer);
 });

@@ -175,7 +175,7 @@ libfuzzer_sys::fuzz_target!(|input: Input<'_>| {
         }
         for frame in step.frames().unwrap_or_default() {
             decoder.explain(None, &frame, &mut buffer, |part| {
-                assert!(part.offset() + part.bytes().len() <= frame.len(), "{part}")
+                assert!(part.offset() + part.as_bytes().len() <= frame.len(), "{part}")
             });
             if let Ok(peeked) = decoder.peek(&frame, &mut buffer) {
                 assert_eq!(peeked.security(), Security::None);

@@ -29,7 +29,7 @@ pub fn check_telegram(telegram: &Telegram<'_>) {
             assert!(telegram.records().flatten().any(is_its_source));
         }
     }
-    assert!(!telegram.more_records_follow() || telegram.manufacturer_data().is_some());
+    assert!(telegram.more_records_follow() != Some(true) || telegram.manufacturer_data().is_some());
 }
 
 fn check_record(record: &Record<'_>) {

@@ -26,8 +26,8 @@
 //!
 //! # Features
 //!
-//! - `serde`: `Serialize` for headers, records and values, and `Deserialize` for the types that
-//!   own their data. Numbers are strings, so that they stay exact.
+//! - `serde`: `Serialize` for headers, records and values, and `Deserialize` too for identities,
+//!   [`Decimal`], [`Obis`] and the plain enums. Numbers are strings, so that they stay exact.
 //! - `defmt`: `defmt::Format` for telegrams, records, values and errors.
 
 #![no_std]
@@ -57,6 +57,7 @@ mod unit;
 mod value;
 mod vif;
 
+pub use chrono;
 pub use ci::Content;
 pub use error::{Error, ErrorKind};
 pub use header::Header;

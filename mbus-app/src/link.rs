@@ -28,6 +28,7 @@ impl Framing {
     }
 
     /// Where the byte at `position` of [`Link::body`] lies among the bytes as received.
+    #[doc(hidden)]
     pub const fn input_offset(self, position: usize) -> usize {
         position.saturating_add(match self {
             Self::Stored => 0,

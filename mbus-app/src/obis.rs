@@ -84,10 +84,11 @@ impl Record<'_> {
     #[inline]
     pub fn obis(&self, device_type: DeviceType) -> Option<Obis> {
         let (has_code, is_for_any_medium) = *QUANTITIES.get(self.quantity() as usize)?;
-        if !has_code {
+        // Most records are settled here, before the search.
+        if !has_code || self.storage() > 1 {
             return None;
         }
-        let (storage, tariff) = (u8::try_from(self.storage()).ok()?, u8::try_from(self.tariff()).ok()?);
+        let (storage, tariff) = (self.storage() as u8, u8::try_from(self.tariff()).ok()?);
         let mut modifiers = self.modifiers().filter(|modifier| *modifier != Modifier::NO_ERROR);
         let (modifier, None, 0) = (modifiers.next(), modifiers.next(), self.subunit()) else {
             return None;

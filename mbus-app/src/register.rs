@@ -83,6 +83,10 @@ impl<'m> Register<'m> {
 impl<'a> Telegram<'a> {
     /// The current value of `quantity` in `unit`: never a stored, maximum, tariff, backward or
     /// per-pulse one. Units are not converted. The errors are those of [`value`](Self::value).
+    ///
+    /// Some meters mark their total as forward flow, which is not taken for the plain one: ask
+    /// [`number`](Self::number) for a [`Register`] with [`Modifier::FORWARD`]. Binary counters are
+    /// signed, so all ones is -1 and not invalid. The meter's [status](crate::Header::status) plays no part.
     pub fn current(&self, quantity: Quantity, unit: Unit) -> Result<Decimal, Error> {
         self.number(Register::new(quantity, unit))
     }

@@ -187,9 +187,13 @@ impl<'a> Telegram<'a> {
         }
     }
 
-    /// Whether the meter says that it has another telegram. An encrypted one cannot tell, and is `false`.
-    pub fn more_records_follow(&self) -> bool {
-        self.records().finished().more_records_follow()
+    /// Whether the meter says that it has another telegram. That is not known of one that is still
+    /// encrypted, after a bad record, or where the mark could be among withheld bytes.
+    pub fn more_records_follow(&self) -> Option<bool> {
+        let mut records = self.records();
+        let is_known = records.all(|record| record.is_ok())
+            && (self.withheld_len == 0 || records.manufacturer_data().is_some());
+        is_known.then(|| records.more_records_follow())
     }
 
     /// Why the meter answers without readings, if it does.

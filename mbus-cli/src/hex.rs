@@ -45,8 +45,8 @@ pub fn parse(mut text: &[u8], bytes: &mut Vec<u8>) -> Result<(), HexError> {
     let (pairs, odd) = text.as_chunks();
     let mut seen = 0;
     bytes.clear();
-    bytes.extend(pairs.iter().map(|pair| {
-        let [high, low] = pair.map(value_of);
+    bytes.extend(pairs.iter().map(|&[high, low]| {
+        let [high, low] = [value_of(high), value_of(low)];
         seen |= high | low;
         high << 4 | low
     }));

@@ -91,10 +91,6 @@ impl DecoderArgs {
         }
     }
 
-    pub fn demands_protection(&self) -> bool {
-        self.require.is_some()
-    }
-
     pub fn decoder<'s>(&self, keys: &'s KeyRing, memory: &'s mut Memory) -> Decoder<'s> {
         let required = match self.require {
             None => Security::None,

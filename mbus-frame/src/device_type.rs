@@ -16,7 +16,7 @@ macro_rules! device_types {
                 pub const $constant: Self = Self($code);
             )*
 
-            /// The type in plain words; `reserved` for a code without a meaning.
+            /// The type in plain words; `reserved` for a code that has no meaning yet.
             pub const fn name(self) -> &'static str {
                 match self.0 {
                     $($code => $name,)*

@@ -35,15 +35,10 @@ impl Sequel {
     ///
     /// It is not known after a bad record, or where the mark could be among withheld bytes.
     pub fn of(telegram: &Telegram<'_>) -> Self {
-        let mut records = telegram.records();
         Self(match telegram.content() {
             Content::ApplicationError => Err(ErrorKind::ApplicationError),
             Content::Fragment => Ok(true),
-            _ if records.any(|record| record.is_err()) => Err(ErrorKind::MoreUnknown),
-            _ if telegram.withheld_len() > 0 && records.manufacturer_data().is_none() => {
-                Err(ErrorKind::MoreUnknown)
-            }
-            _ => Ok(records.more_records_follow()),
+            _ => telegram.more_records_follow().ok_or(ErrorKind::MoreUnknown),
         })
     }
 }

@@ -72,6 +72,7 @@ pub use options::{DecimalSeparator, Encoding};
 #[cfg(feature = "std")]
 pub use sink::IoSink;
 pub use sink::{FnSink, Sink, SinkFull, SliceSink};
+pub use wmbus;
 
 /// On bare metal flash is scarcer than time, so shortcuts that only save time are left out there.
 const TAKES_SHORTCUTS: bool = !cfg!(target_os = "none");

@@ -36,7 +36,7 @@ impl<'a> Part<'a> {
     }
 
     /// Its bytes, without a CRC that may stand between them.
-    pub const fn bytes(&self) -> &'a [u8] {
+    pub const fn as_bytes(&self) -> &'a [u8] {
         self.bytes
     }
 }

@@ -12,7 +12,7 @@ use std::{
 
 use chrono::NaiveDateTime;
 use mbus_app::{Decimal, MeterId, Quantity, Status, Unit};
-use report_templates::read::{BUFFER_LEN, Content, Reader, Row};
+use report_templates::read::{BUFFER_LEN, Reader, Row};
 use wmbus::{Decoder, NoKeys};
 
 const BILLED: [(Quantity, Unit); 3] = [
@@ -65,15 +65,8 @@ fn import_report(file: File, path: &Path, ledger: &mut Ledger) {
 /// Enters the row's current values, and returns its faults.
 fn import_row(row: &Row<'_>, ledger: &mut Ledger) -> Vec<String> {
     let (mut decoder, mut buffer) = (Decoder::new(&NoKeys), [0; BUFFER_LEN]);
-    let status = match row.content() {
-        Content::Telegram { bytes, framing, .. } => {
-            decoder.peek_as(framing, bytes, &mut buffer).ok().and_then(|telegram| telegram.header().status())
-        }
-        _ => row.status(),
-    };
-    // A status flag does not void a value. Which flags stop a bill is the biller's decision.
-    if status.is_some_and(Status::has_permanent_error) {
-        return vec![format!("line {}: the meter needs service", row.line())];
+    if row.may_be_cut() {
+        return vec![format!("line {}: the file may be cut off", row.line())];
     }
     let mut faults = Vec::new();
     row.decode(&mut decoder, &mut buffer, |meter, reading| {
@@ -82,6 +75,10 @@ fn import_row(row: &Row<'_>, ledger: &mut Ledger) -> Vec<String> {
             Err(error) => return faults.push(error.to_string()),
         };
         let (Some(meter), Some(created)) = (meter.id(), row.created()) else { return };
+        // A status flag does not void a value. Which flags stop a bill is the biller's decision.
+        if reading.status().is_some_and(Status::has_permanent_error) {
+            return faults.push(format!("line {}: the meter needs service", row.line()));
+        }
         for (quantity, unit) in BILLED {
             // `current` refuses stored, backward and flagged values, and those that may be such.
             if let Some(number) = reading.current(quantity, unit) {
@@ -97,5 +94,6 @@ fn import_row(row: &Row<'_>, ledger: &mut Ledger) -> Vec<String> {
             }
         }
     });
+    faults.dedup();
     faults
 }

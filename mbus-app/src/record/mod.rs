@@ -80,6 +80,7 @@ impl<'a> Record<'a> {
     /// A record without data, to learn the meaning of a DIF and a VIF that a report prints.
     ///
     /// Both come with their extensions, and the VIF without a plain-text unit.
+    #[doc(hidden)]
     pub fn from_codes(dif: &'a [u8], vif: &'a [u8]) -> Option<Self> {
         let Head { dif_len, vif: info, .. } = Head::from_codes(dif, vif)?;
         Some(Self {
@@ -205,6 +206,7 @@ impl<'a> Record<'a> {
     }
 
     /// The leading bytes of [`vif`](Self::vif) that name the quantity: `13`, or `FD 17`.
+    #[doc(hidden)]
     pub fn quantity_code(&self) -> impl Iterator<Item = u8> + Clone + use<'a> {
         self.vif().take(self.vif.codes(self.from_vif).code_len())
     }

@@ -81,6 +81,7 @@ impl Modifier {
     }
 
     /// The unit that a value in `unit` has with this modifier.
+    #[doc(hidden)]
     pub fn apply_to(self, unit: Unit) -> Unit {
         match *self.effect() {
             Effect::Replace(base, _) => Unit::new(base),
@@ -91,6 +92,7 @@ impl Modifier {
     }
 
     /// Whether the value is no longer in the quantity's unit, but a count, a duration or a date.
+    #[doc(hidden)]
     pub fn replaces_unit(self) -> bool {
         matches!(self.effect(), Effect::Replace(..) | Effect::DropUnit)
     }

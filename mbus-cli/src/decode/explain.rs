@@ -34,7 +34,7 @@ impl Explained {
             // A part goes round the CRCs, which come first.
             let free: Vec<_> =
                 (part.offset()..bytes.len()).filter(|offset| frame.cells[*offset].1 == 0).collect();
-            frame.mark(free.into_iter().zip(part.bytes().iter().copied()), part.to_string());
+            frame.mark(free.into_iter().zip(part.as_bytes().iter().copied()), part.to_string());
         });
         match result {
             Ok(telegram) => {
@@ -135,7 +135,12 @@ impl Sheet {
         mark(
             end_mark,
             end_mark + 1,
-            if telegram.more_records_follow() { "more records follow" } else { "end of records" }.into(),
+            if telegram.more_records_follow() == Some(true) {
+                "more records follow"
+            } else {
+                "end of records"
+            }
+            .into(),
         );
         mark(end_mark + 1, payload.len(), "manufacturer data".into());
     }

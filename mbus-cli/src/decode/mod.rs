@@ -90,7 +90,7 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
             let created = input::created(row);
             decoder.set_time(receiver::reception_time(created));
             let context = Context { place: &place, created, gateway: None, meters: &keys.meters, outcome };
-            print_decoded(&mut printer, row, args.decoder.demands_protection(), &context, &mut decoder)
+            print_decoded(&mut printer, row, &context, &mut decoder)
         }
         Item::Event(Event::BadLine(place, failure)) => {
             printer.failed(&Heading::default(), &place, &failure, outcome)

@@ -51,7 +51,7 @@ pub fn read(source: &str, stream: impl Read, outcome: &Outcome, handle: Handler<
         match row.content() {
             Content::Telegram { bytes, framing, .. } => {
                 let gateway = row.gateway().map(|serial| serial.to_string());
-                let (time, value_data_count) = (created(&row), row.place_in_readout().map(u32::from));
+                let (time, value_data_count) = (created(&row), row.place_in_readout());
                 let received =
                     Received { bytes, time, framing, gateway: gateway.as_deref(), value_data_count };
                 handle.borrow_mut()(Item::Event(Event::Telegram(place, received)))?;

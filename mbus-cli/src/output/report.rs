@@ -1,6 +1,8 @@
 //! A row of values that a gateway has decoded, and the telegrams in its containers, as entries to print.
 
-use mbus_app::{Decimal, Function, Modifier, Obis, Profile, Quantity, Text, TimePoint, Unit, Value};
+use mbus_app::{
+    Decimal, Function, Modifier, Obis, Profile, Quantity, Security, Text, TimePoint, Unit, Value,
+};
 use report_templates::read::{self, Content, Reading};
 use wmbus::Decoder;
 
@@ -12,12 +14,11 @@ use crate::outcome::Fatal;
 pub fn print_decoded(
     printer: &mut Printer,
     row: &read::Row<'_>,
-    demands_protection: bool,
     context: &Context<'_>,
     decoder: &mut Decoder<'_>,
 ) -> Result<(), Fatal> {
     let Content::Readings(readings) = row.content() else { return Ok(()) };
-    let meter = row.meter();
+    let (meter, demands_protection) = (row.meter(), decoder.required_security() > Security::None);
     let [gateway, label, position, other_id] =
         [row.gateway(), row.label(), row.position(), row.id_text().filter(|_| meter.id().is_none())]
             .map(|text| text.map(|text| text.to_string()));
@@ -69,6 +70,12 @@ pub fn print_decoded(
         failure: failures.first(),
         ..Trailer::default()
     });
+    if row.may_be_cut() {
+        context.outcome.warn(format_args!(
+            "{}: the file ends without a line end; if it is cut off, so is its last value",
+            context.place
+        ));
+    }
     let failures = failures.iter().map(|failure| failure.describe(context.place, meter.id()));
     print_contained(printer, containers, failures.collect(), context, decoder)
 }

@@ -1,6 +1,6 @@
 //! All values of a row, with its telegram and its containers opened.
 
-use mbus_app::{Framing, Telegram};
+use mbus_app::{Framing, Security, Telegram};
 use wmbus::Decoder;
 
 use super::{Content, Error, ErrorKind, Meter, Reading, Row};
@@ -15,7 +15,8 @@ impl Row<'_> {
     /// keys. The values of a container follow the container itself, under their own meter. A fault
     /// comes in the place of what it spoils, and the rest still follows.
     ///
-    /// A protection that `decoder` demands applies to telegrams. What the gateway decoded has none.
+    /// What the gateway decoded has no protection. If `decoder` demands one, a single fault comes in
+    /// the place of such values, and the containers among them are still opened.
     pub fn decode(
         &self,
         decoder: &mut Decoder<'_>,
@@ -25,9 +26,21 @@ impl Row<'_> {
         let (outer, inner) = buffer.split_at_mut_checked(buffer.len() / 2).unwrap_or_default();
         match self.content() {
             Content::Readings(readings) => {
-                for reading in readings {
+                let is_refused = decoder.required_security() > Security::None;
+                if is_refused {
+                    each(
+                        self.meter,
+                        Err(ErrorKind::Telegram(wmbus::ErrorKind::InsufficientSecurity).in_line(self.line)),
+                    );
+                }
+                for mut reading in readings {
                     let container = reading.as_ref().ok().and_then(Reading::container);
-                    each(self.meter, reading);
+                    if let Ok(reading) = &mut reading {
+                        reading.status = self.status();
+                    }
+                    if !is_refused {
+                        each(self.meter, reading);
+                    }
                     container.into_iter().for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
                 }
             }
@@ -69,7 +82,10 @@ impl Row<'_> {
         let line = self.line;
         let fault =
             move |error: mbus_app::Error| kind(wmbus::ErrorKind::Telegram(error.kind())).in_line(line);
-        telegram.records().map(move |record| record.map(Reading::from).map_err(fault))
+        let (status, security) = (telegram.header().status(), telegram.security());
+        telegram.records().map(move |record| {
+            record.map(|record| Reading { status, security, ..record.into() }).map_err(fault)
+        })
     }
 
     fn open(

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use chrono::NaiveDateTime;
-use mbus_app::{Function, Modifier, Obis, Quantity, Record, Text, Unit, Value};
+use mbus_app::{Function, Modifier, Obis, Quantity, Record, Security, Status, Text, Unit, Value};
 
 use super::{cell, meaning::Meaning, time};
 
@@ -23,6 +23,8 @@ pub struct Reading<'a> {
     pub(super) meter_time: i64,
     pub(super) index: Option<u32>,
     pub(super) unprotected: bool,
+    pub(super) status: Option<Status>,
+    pub(super) security: Security,
 }
 
 impl<'a> Reading<'a> {
@@ -38,6 +40,8 @@ impl<'a> Reading<'a> {
             meter_time: 0,
             index: None,
             unprotected: false,
+            status: None,
+            security: Security::None,
         }
     }
 
@@ -105,6 +109,9 @@ impl<'a> Reading<'a> {
 
     /// The number, if the report vouches that it is the current value of `quantity` in `unit`: never
     /// a stored, maximum, tariff, backward, per-pulse or [unprotected](Self::is_unprotected) one.
+    ///
+    /// The notes on [`Telegram::current`](mbus_app::Telegram::current) apply. Unlike that, this sees one
+    /// value alone: a row can hold several current ones, so bill only if they agree.
     pub fn current(&self, quantity: Quantity, unit: Unit) -> Option<mbus_app::Decimal> {
         let is_current = (self.quantity(), self.unit()) == (Some(quantity), unit)
             && self.function() == Some(Function::Instantaneous)
@@ -156,6 +163,16 @@ impl<'a> Reading<'a> {
             (Some(Quantity::WirelessContainer), Value::Bytes(bytes @ [_, ..])) => Some(bytes),
             _ => None,
         }
+    }
+
+    /// The state of the meter that sent it, as [`Row::decode`](super::Row::decode) gives it.
+    pub const fn status(&self) -> Option<Status> {
+        self.status
+    }
+
+    /// How far it can be trusted. What a gateway has decoded has no protection.
+    pub const fn security(&self) -> Security {
+        self.security
     }
 
     /// Whether it comes from a plain record behind a telegram's encrypted part.

@@ -4,6 +4,7 @@ use chrono::NaiveDateTime;
 use mbus_app::{Framing, PrimaryAddress, Status, Text};
 
 use super::{Format, Meter, Readings, cell};
+use crate::elvaco::LogLevel;
 
 /// One meter at one readout time, or one entry of an event, status or log report.
 ///
@@ -13,6 +14,7 @@ use super::{Format, Meter, Readings, cell};
 pub struct Row<'a> {
     pub(super) format: Format,
     pub(super) line: u64,
+    pub(super) may_be_cut: bool,
     pub(super) content: Content<'a>,
     pub(super) meter: Meter,
     pub(super) created: Option<NaiveDateTime>,
@@ -24,7 +26,7 @@ pub struct Row<'a> {
     pub(super) interface: &'a [u8],
     pub(super) manufacturer_data: Option<&'a [u8]>,
     pub(super) more_records_follow: Option<bool>,
-    pub(super) place_in_readout: Option<u16>,
+    pub(super) place_in_readout: Option<u32>,
     pub(super) primary_address: Option<u8>,
     pub(super) link: Option<i32>,
     pub(super) access_number: Option<u8>,
@@ -57,8 +59,8 @@ pub enum Content<'a> {
     /// An entry of a log report.
     #[non_exhaustive]
     Log {
-        /// From -2 for debugging over 0 for information to 4 for a fatal error; above that, events.
-        level: i8,
+        /// How grave it is.
+        level: LogLevel,
         /// Free text.
         message: Text<'a>,
     },
@@ -70,6 +72,7 @@ impl<'a> Row<'a> {
         Self {
             format,
             line,
+            may_be_cut: false,
             content: Content::Readings(Readings::NONE),
             meter: Meter::default(),
             created: None,
@@ -98,6 +101,14 @@ impl<'a> Row<'a> {
     /// The line on which the row starts, from 1. In XML and JSON, that of its meter.
     pub const fn line(&self) -> u64 {
         self.line
+    }
+
+    /// Whether the file ends in this row without the line end that Elvaco's gateways always write.
+    ///
+    /// An editor may have dropped it. But a file that is still being uploaded looks the same, and
+    /// its last number is then cut short.
+    pub const fn may_be_cut(&self) -> bool {
+        self.may_be_cut
     }
 
     /// The values, the telegram or the entry, as the report has it.
@@ -152,7 +163,7 @@ impl<'a> Row<'a> {
     }
 
     /// The telegram's place in its readout, from 0: Elvaco's `value-data-count`.
-    pub const fn place_in_readout(&self) -> Option<u16> {
+    pub const fn place_in_readout(&self) -> Option<u32> {
         self.place_in_readout
     }
 
@@ -162,7 +173,7 @@ impl<'a> Row<'a> {
     }
 
     /// solvimus's `Link`: a wired meter's primary address, or a wireless one's signal strength.
-    pub const fn link(&self) -> Option<i32> {
+    pub const fn link_number(&self) -> Option<i32> {
         self.link
     }
 
@@ -171,7 +182,8 @@ impl<'a> Row<'a> {
         self.access_number
     }
 
-    /// The status byte.
+    /// The status byte, where the report has a column for it. [`Reading::status`](super::Reading::status)
+    /// also has that of a raw row and of a container.
     pub fn status(&self) -> Option<Status> {
         self.status.map(Status::from_code)
     }

@@ -154,7 +154,7 @@ fn event_status_and_log_reports_give_their_entries() {
         found.push(match (row.format(), row.content()) {
             (Format::ElvacoKeyValue, Content::KeyValue { key, value, .. }) => format!("{key}={value}"),
             (Format::ElvacoLog, Content::Log { level, message, .. }) => {
-                format!("{} {level} {message}", row.created().unwrap())
+                format!("{} {} {message}", row.created().unwrap(), level.0)
             }
             other => panic!("{other:?}"),
         });
@@ -163,4 +163,12 @@ fn event_status_and_log_reports_give_their_entries() {
         found,
         ["name=", "internal-temperature=28 °C", "apn=a;b", "imei=123", "2026-01-02 03:04:05 -2 =a; b"]
     );
+}
+
+#[test]
+fn a_last_row_without_its_line_end_may_be_cut() {
+    let whole = crate::elvaco(crate::VOLUME, "12,565");
+    for (dropped, may_be_cut) in [(0, false), (1, false), (2, true), (6, true)] {
+        crate::first_row(&whole[..whole.len() - dropped], |row, _| assert_eq!(row.may_be_cut(), may_be_cut));
+    }
 }

@@ -81,3 +81,33 @@ fn telegrams_in_any_report_are_opened_with_the_callers_keys() {
     let demanding = Decoder::new(&key).with_required_security(Security::Decrypted);
     assert_eq!(decode(&wired, demanding), ["00345678 insufficient-security at 2", "00000099 volume: 7 m3"]);
 }
+
+#[test]
+fn a_demand_withholds_what_a_gateway_decoded() {
+    let mut found = Vec::new();
+    let mut decoder =
+        wmbus::Decoder::new(&wmbus::NoKeys).with_required_security(mbus_app::Security::Decrypted);
+    crate::first_row(crate::elvaco(crate::VOLUME, "1,5"), |row, _| {
+        row.decode(&mut decoder, &mut [0; 8], |_, reading| {
+            found.push(reading.map(drop).map_err(|error| error.kind().name()))
+        });
+    });
+    assert_eq!(found, [Err("insufficient-security")]);
+}
+
+#[test]
+fn a_raw_rows_readings_have_their_meters_status() {
+    let mut found = Vec::new();
+    crate::first_row(format!("{};080172785634123a63010700080000011607\r\n", crate::START), |row, _| {
+        let decoder = &mut wmbus::Decoder::new(&wmbus::NoKeys);
+        row.decode(decoder, &mut [0; 8], |_, reading| {
+            found.push(reading.unwrap().status().map(|status| status.code()))
+        });
+    });
+    assert_eq!(found, [Some(8)]);
+}
+
+#[test]
+fn a_raw_report_may_start_with_an_application_error() {
+    crate::first_row(format!("{};08067008\r\n", crate::START), |row, _| assert!(row.format().is_raw()));
+}

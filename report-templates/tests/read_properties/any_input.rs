@@ -16,7 +16,14 @@ fn describe(row: Result<Row<'_>, Error>) -> String {
         "{:?}",
         (
             (row.format(), row.line(), row.meter(), row.id_text(), row.created(), row.report_time()),
-            (row.gateway(), row.label(), row.position(), row.interface(), row.is_wireless(), row.link()),
+            (
+                row.gateway(),
+                row.label(),
+                row.position(),
+                row.interface(),
+                row.is_wireless(),
+                row.link_number()
+            ),
             (row.place_in_readout(), row.primary_address(), row.access_number(), row.status()),
             (row.configuration(), row.manufacturer_data(), row.more_records_follow()),
         )

@@ -219,7 +219,7 @@ impl<'c> Case<'c> {
             }
             let shows_dif =
                 self.has_codes() && (!records.is_empty() || telegram.manufacturer_data().is_some());
-            assert!(!shows_dif || row.more_records_follow() == Some(telegram.more_records_follow()));
+            assert!(!shows_dif || row.more_records_follow() == telegram.more_records_follow());
         }
         assert_eq!(readings.len(), records.len());
         // A meter's text is written as it is, and may look like a garbled number.

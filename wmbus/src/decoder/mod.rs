@@ -27,7 +27,8 @@ pub fn decode<'a>(bytes: &'a [u8], keys: &dyn Keys, buffer: &'a mut [u8]) -> Res
 
 /// Turns bytes into telegrams, with the caller's keys, options and state.
 ///
-/// It only borrows, and costs nothing to make: keep the keys and stores, and make one when needed.
+/// It only borrows, and costs nothing to make: keep the keys and stores, and make one when needed,
+/// as it is not `Send`. With fragments, [tell each one the time](Self::set_time).
 ///
 /// ```
 /// # use wmbus::{*, mbus_app::*};
@@ -107,6 +108,11 @@ impl<'s> Decoder<'s> {
         Self { required, ..self }
     }
 
+    /// The least protection that it demands.
+    pub const fn required_security(&self) -> Security {
+        self.required
+    }
+
     /// Puts fragmented messages together. Each fragment but the last gives a telegram whose content
     /// is [`Fragment`](mbus_app::Content::Fragment), which has no records.
     #[must_use]
@@ -124,7 +130,8 @@ impl<'s> Decoder<'s> {
     }
 
     /// Refuses an authenticated telegram whose counter does not advance, a repeater's copy too.
-    /// A telegram that fails never moves a counter.
+    /// A telegram that fails never moves a counter. Mode 5 has none, so it can be replayed unless
+    /// [`Security::Authenticated`] is demanded.
     #[must_use]
     pub fn with_counters<const METERS: usize>(self, counters: &'s mut Counters<METERS>) -> Self {
         Self { counters: Some(counters), ..self }

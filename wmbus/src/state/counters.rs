@@ -24,6 +24,9 @@ pub(crate) struct Series {
 /// Only authenticated telegrams (modes 7 and 10) have a counter, and only they take a place. A meter
 /// takes another for each further key, and for messages towards it. **Nothing is dropped when it is
 /// full**, as that would allow a replay: a further meter is refused with [`ErrorKind::CountersFull`].
+///
+/// A new store accepts each meter's first telegram, whatever its counter. To outlast a restart, keep
+/// [`Telegram::message_counter`](mbus_app::Telegram::message_counter) in storage of your own.
 #[derive(Clone, Default)]
 pub struct Counters<const METERS: usize>(heapless::Vec<(Series, u32), METERS>);
 

@@ -200,7 +200,9 @@ fn solvimus_header(line: Line<'_>, roles: &mut [Role]) -> Result<Layout, Fault> 
 pub(super) fn from_row(line: Line<'_>, roles: &mut [Role]) -> Option<Layout> {
     let width = line.width();
     // A spreadsheet may have ruined any of the cells, which the row's own error will tell.
-    let is_telegram = |cell: &[u8]| cell.len() > 8 && cell.iter().take(8).all(u8::is_ascii_hexdigit);
+    let is_hex = |cell: &[u8]| cell.len() >= 6 && cell.iter().take(8).all(u8::is_ascii_hexdigit);
+    // A short one, such as an application error, could be a value too, unless its C field says otherwise.
+    let is_telegram = |cell: &[u8]| is_hex(cell) && (cell.len() > 8 || cell.starts_with(b"08"));
     if width == RAW.len() && is_telegram(line.cell(width - 1)) && is_numeric(line.cell(width - 2)) {
         roles.iter_mut().zip(RAW).for_each(|(role, column)| *role = Role::Elvaco(*column));
         return Some(Layout::new(Format::ElvacoRaw, width, 0));

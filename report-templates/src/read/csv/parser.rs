@@ -122,7 +122,9 @@ impl<S: Storage> Parser<S> {
             }
             return Err(kind.in_line(line));
         }
-        row::read(tables, splitter.padding, &layout, line)
+        let is_elvaco_values = matches!(layout.format, Format::ElvacoDecoded | Format::ElvacoRaw);
+        let may_be_cut = is_elvaco_values && start + len == self.end;
+        row::read(tables, splitter.padding, &layout, line).map(|row| Row { may_be_cut, ..row })
     }
 
     /// Splits the next line into `last`. False if that needs more input.

@@ -110,7 +110,10 @@ pub(super) fn read<'a>(
         Format::ElvacoKeyValue => {
             row.content = Content::KeyValue { key: cell::text(key), value: cell::text(free_text) }
         }
-        Format::ElvacoLog => row.content = Content::Log { level, message: cell::text(free_text) },
+        Format::ElvacoLog => {
+            row.content =
+                Content::Log { level: crate::elvaco::LogLevel(level), message: cell::text(free_text) }
+        }
         Format::ElvacoRaw | Format::SolvimusRaw => {}
         _ => {
             if layout.format == Format::SolvimusCsv {
