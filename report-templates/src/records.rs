@@ -4,6 +4,8 @@ use core::ops::ControlFlow;
 
 use mbus_app::{Modifier, Record, Records, Text, Unit};
 
+use crate::TAKES_SHORTCUTS;
+
 /// How a walk over records ended.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct End<'a> {
@@ -31,6 +33,17 @@ pub(crate) fn walk<'a>(
             }
         }
     }
+}
+
+/// A quick test that most records pass, which saves the search for their modifiers.
+#[inline]
+pub(crate) fn lacks_vifes(record: &Record<'_>) -> bool {
+    TAKES_SHORTCUTS
+        && !record.dif().is_empty()
+        && matches!(
+            record.as_bytes().get(record.dif().len()..),
+            Some([..0x80, ..] | [0xFB | 0xFD, ..0x80, ..])
+        )
 }
 
 /// The unit and the power of ten of a record whose VIF has no word: those of its VIFEs alone.

@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     out::{LOWER_HEX, Out, needs_quotes},
+    records::lacks_vifes,
     words::Word,
 };
 
@@ -84,7 +85,7 @@ fn write_description(record: &Record<'_>, word: Option<Word>, report: &Report<'_
         (None, Some(word)) => report.write_word(word, out),
         (None, None) => write_unknown_code(record, out),
     }
-    if record.vif().nth(1).is_none() {
+    if lacks_vifes(record) || record.vif().nth(1).is_none() {
         return;
     }
     for modifier in record.modifiers().filter(|modifier| !is_multiplier(*modifier)) {

@@ -11,16 +11,34 @@ pub(crate) use number::{LOWER_HEX, UPPER_HEX};
 pub(crate) use text::{Escape, needs_quotes, starts_formula};
 pub(crate) use time::Moment;
 
-use crate::{DecimalSeparator, Encoding, Error, ErrorKind, Sink, shape::Digest, sink::append};
+use crate::{
+    DecimalSeparator, Encoding, Error, ErrorKind, Sink, TAKES_SHORTCUTS, shape::Digest, sink::append,
+};
 
 /// Small where stacks are small.
-const BUFFER_LEN: usize = 4 * size_of::<usize>() * size_of::<usize>();
+const BUFFER_LEN: usize = if TAKES_SHORTCUTS { 1024 } else { 64 };
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Style {
     pub(crate) separator: DecimalSeparator,
     pub(crate) encoding: Encoding,
     pub(crate) escape: Escape,
+}
+
+/// A short text in a room of fixed size, which is copied without a call.
+#[derive(Debug)]
+pub(crate) struct Literal {
+    room: [u8; 20],
+    len: u8,
+}
+
+impl Literal {
+    /// For constants: a text that is too long fails the build.
+    pub(crate) const fn new(text: &str) -> Self {
+        let mut room = [0; 20];
+        room.split_at_mut(text.len()).0.copy_from_slice(text.as_bytes());
+        Self { room, len: text.len() as u8 }
+    }
 }
 
 pub(crate) struct Out<'s> {
@@ -86,12 +104,17 @@ impl<'s> Out<'s> {
         }
     }
 
+    #[inline]
+    pub(crate) fn literal(&mut self, literal: &Literal) {
+        self.put_start(&literal.room, literal.len.into());
+    }
+
     /// The first `len` of `bytes`. All are copied, which is quicker than a copy of any length.
     #[inline]
     fn put_start<const N: usize>(&mut self, bytes: &[u8; N], len: usize) {
         match self.buffer.get_mut(self.len..self.len.wrapping_add(N)).map(<&mut [u8; N]>::try_from) {
-            Some(Ok(room)) => (*room, self.len) = (*bytes, self.len + len),
-            _ => self.spill(bytes.get(..len).unwrap_or_default()),
+            Some(Ok(room)) if TAKES_SHORTCUTS => (*room, self.len) = (*bytes, self.len + len),
+            _ => self.put(bytes.get(..len).unwrap_or_default()),
         }
     }
 
@@ -103,12 +126,13 @@ impl<'s> Out<'s> {
         }
     }
 
+    #[inline]
     pub(crate) fn repeat(&mut self, byte: u8, mut count: usize) {
-        let run = [byte; 32];
+        const RUN: usize = 64;
         while count > 0 {
-            let piece = run.get(..count).unwrap_or(&run);
-            self.put(piece);
-            count -= piece.len();
+            let len = count.min(RUN);
+            self.put_start(&[byte; RUN], len);
+            count -= len;
         }
     }
 

@@ -11,6 +11,7 @@ pub(crate) const LOWER_HEX: &[u8; 16] = b"0123456789abcdef";
 pub(crate) const UPPER_HEX: &[u8; 16] = b"0123456789ABCDEF";
 
 const EIGHT_DIGITS: u64 = 100_000_000;
+const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 impl Out<'_> {
     #[inline]
@@ -26,7 +27,7 @@ impl Out<'_> {
     /// A number below 100.
     #[inline]
     pub(crate) fn two_digits(&mut self, number: u8) {
-        self.put(&[b'0' + number / 10, b'0' + number % 10]);
+        self.put(&pair(number.into()));
     }
 
     #[inline]
@@ -34,6 +35,7 @@ impl Out<'_> {
         match number {
             _ if !TAKES_SHORTCUTS => self.any_decimal(number.into()),
             ..10 => self.byte(b'0' + number as u8),
+            10..100 => self.two_digits(number as u8),
             _ => self.digits(number, 1),
         }
     }
@@ -44,6 +46,17 @@ impl Out<'_> {
             self.byte(b'-');
         }
         self.number(number.unsigned_abs());
+    }
+
+    /// As [`signed`](Self::signed), and quicker for the ten digits of a Unix time since 2001.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(crate) fn unix_seconds(&mut self, seconds: i64) {
+        if !TAKES_SHORTCUTS || !(1_000_000_000..=u32::MAX.into()).contains(&seconds) {
+            return self.signed(seconds);
+        }
+        let (high, low) = (seconds as u32 / 10_000, seconds as u32 % 10_000);
+        let pairs = [high / 10_000, high % 10_000 / 100, high % 100, low / 100, low % 100];
+        self.put(pairs.map(pair).as_flattened());
     }
 
     /// A number with at least `width` digits, from 1 to 8.
@@ -62,7 +75,7 @@ impl Out<'_> {
     }
 
     /// As many decimals as the number's resolution asks for.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn decimal(&mut self, number: Decimal) {
         match (number.exponent(), number.mantissa().try_into()) {
             (0, Ok(whole)) if TAKES_SHORTCUTS => self.signed(whole),
@@ -84,20 +97,37 @@ impl Out<'_> {
 
     /// The quick way to write at least `width` digits, from 1 to 8.
     #[inline(never)]
-    fn digits(&mut self, number: u64, mut width: u32) {
-        match number / EIGHT_DIGITS {
-            0 => {}
-            // Any Unix time of these centuries.
-            high @ 10..=99 => self.two_digits(high as u8),
-            high => self.digits(high, 1),
-        }
+    fn digits(&mut self, mut number: u64, mut width: u32) {
         if number >= EIGHT_DIGITS {
-            width = 8;
+            self.digits(number / EIGHT_DIGITS, 1);
+            (number, width) = (number % EIGHT_DIGITS, 8);
         }
-        let digits = digits_of((number % EIGHT_DIGITS) as u32);
+        let digits = digits_of(number as u32);
         let zeros = (digits.trailing_zeros() / 8).min(8 - width);
-        let text = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * zeros);
+        let text = (digits | ZEROS) >> (8 * zeros);
         self.put_start(&text.to_le_bytes(), 8 - zeros as usize);
+    }
+}
+
+/// The digits of a number below 100.
+#[inline]
+fn pair(number: u32) -> [u8; 2] {
+    const fn work_out(number: u8) -> [u8; 2] {
+        [b'0' + number / 10, b'0' + number % 10]
+    }
+    #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
+    static PAIRS: [[u8; 2]; 100] = {
+        let (mut pairs, mut number) = ([[0; 2]; 100], 0);
+        while number < 100 {
+            pairs[number as usize] = work_out(number);
+            number += 1;
+        }
+        pairs
+    };
+    if TAKES_SHORTCUTS {
+        PAIRS.get(number as usize).copied().unwrap_or_default()
+    } else {
+        work_out(number as u8)
     }
 }
 

@@ -92,7 +92,7 @@ impl Out<'_> {
     }
 
     pub(crate) fn unix_time(&mut self, time: &Moment) {
-        self.signed(time.unix_time());
+        self.unix_seconds(time.unix_time());
     }
 
     /// A meter's time that does not recur: `write_date` writes one that has a date.

@@ -4,15 +4,16 @@ use core::ops::ControlFlow::{Break, Continue};
 
 use mbus_app::{
     __private::{self, Payload},
-    Decimal, Record, Telegram, Value,
+    Decimal, Record, Telegram,
 };
 
 use super::{
+    index::Index,
     nodes::times,
     table::{Place, Table, halves, whole},
-    value::value_of,
+    value::{number_of, value_of, write_value},
 };
-use crate::{ErrorKind, TAKES_SHORTCUTS, records::walk};
+use crate::{ErrorKind, TAKES_SHORTCUTS, out::Out, records::walk};
 
 const LEN: usize = 7;
 /// In the place of a number's exponent.
@@ -41,7 +42,7 @@ impl Cell {
     ) -> Result<Place, ErrorKind> {
         let (mut mantissa, mut exponent) = (0, NO_NUMBER);
         if TAKES_SHORTCUTS
-            && let Some(Value::Number(number)) = value_of(record)
+            && let Some(number) = number_of(record)
             && let Ok(narrow) = i64::try_from(number.mantissa())
         {
             (mantissa, exponent) = (narrow, (number.exponent() as u8).into());
@@ -67,6 +68,26 @@ impl Cell {
             created: whole(created),
             meter_time: has_meter_time.then_some(whole([meter_low, meter_high])),
         })
+    }
+
+    /// Writes the raw value.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
+    pub(super) fn write_value(&self, index: &Index<'_>, out: &mut Out<'_>) {
+        match self.number {
+            Some(number) => out.decimal(number),
+            None => self.write_value_of_record(index, out),
+        }
+    }
+
+    #[inline(never)]
+    fn write_value_of_record(&self, index: &Index<'_>, out: &mut Out<'_>) {
+        if let Some(entry) = &(index.entries)(self.entry) {
+            self.with_record(&entry.telegram, &mut |record| {
+                if let Some(value) = &value_of(record) {
+                    write_value(value, out);
+                }
+            });
+        }
     }
 
     /// Visits the cell's record in the telegram of its entry, without reading those before it.

@@ -89,7 +89,7 @@ impl Line<'_, '_> {
         if self.layout.has_text_times {
             self.quoted(|out| out.date_time(&time.into()));
         } else {
-            self.out.unix_time(&time.into());
+            self.out.unix_seconds(time.and_utc().timestamp());
         }
     }
 
@@ -172,21 +172,34 @@ impl Line<'_, '_> {
         cell.with_record(&entry.telegram, &mut |record| self.write_group(cell, entry, record, number));
     }
 
+    // The longer arms of `write_group` stand apart, or the compiler prepares them all before its loop.
+    #[inline(never)]
+    fn write_value(&mut self, cell: &Cell, record: &Record<'_>, exponent: i8) {
+        let mut value = cell.number.map(Value::Number).or_else(|| value_of(record));
+        if self.layout.is_scaled {
+            value = value.and_then(|value| scaled(value, exponent));
+        }
+        if let Some(value) = &value {
+            self.quoted(|out| write_value(value, out));
+        }
+    }
+
+    #[inline(never)]
+    fn write_meter_time(&mut self, time: Option<i64>) {
+        let as_text = time.filter(|_| self.layout.has_text_times);
+        match as_text.and_then(|seconds| DateTime::from_timestamp(seconds, 0)) {
+            Some(time) => self.write_time(time.naive_utc()),
+            None => self.out.unix_seconds(time.unwrap_or(0)),
+        }
+    }
+
     fn write_group(&mut self, cell: &Cell, entry: &Entry<'_>, record: &Record<'_>, number: u32) {
         let words = Words::of(record, false);
         for column in self.layout.value_columns {
             self.start_field();
             match column {
                 ValueColumn::Index => self.out.number(number.into()),
-                ValueColumn::Value => {
-                    let mut value = cell.number.map(Value::Number).or_else(|| value_of(record));
-                    if self.layout.is_scaled {
-                        value = value.and_then(|value| scaled(value, words.exponent));
-                    }
-                    if let Some(value) = &value {
-                        self.quoted(|out| write_value(value, out));
-                    }
-                }
+                ValueColumn::Value => self.write_value(cell, record, words.exponent),
                 ValueColumn::Scale => {
                     self.out.put(b"1e");
                     self.out.signed(words.exponent.into());
@@ -197,13 +210,7 @@ impl Line<'_, '_> {
                 ValueColumn::User => {
                     self.report.with_value_label(entry, record, &mut |label| self.write_label(label))
                 }
-                ValueColumn::Timestamp => {
-                    let as_text = cell.meter_time.filter(|_| self.layout.has_text_times);
-                    match as_text.and_then(|seconds| DateTime::from_timestamp(seconds, 0)) {
-                        Some(time) => self.write_time(time.naive_utc()),
-                        None => self.out.signed(cell.meter_time.unwrap_or(0)),
-                    }
-                }
+                ValueColumn::Timestamp => self.write_meter_time(cell.meter_time),
                 ValueColumn::ObisId => {
                     if let Some(code) = self.report.obis(entry, record) {
                         self.quoted(|out| write_obis(code, out));

@@ -17,7 +17,7 @@ use super::{
 use crate::{
     Entry, ErrorKind, Summary, TAKES_SHORTCUTS,
     out::Moment,
-    records::{End, walk},
+    records::{End, lacks_vifes, walk},
     shape::Shape,
 };
 
@@ -34,6 +34,8 @@ pub(super) struct Index<'i> {
 struct Readout {
     meter: Place,
     created: NaiveDateTime,
+    /// The same as the table keeps it.
+    unix_time: [u32; 2],
     values: u32,
     goes_on: bool,
     /// The value after the last one found, which is most likely the next.
@@ -115,7 +117,8 @@ impl<'i> Index<'i> {
     fn start_readout(&mut self, meter: Place, created: NaiveDateTime) -> Readout {
         self.readouts = self.readouts.saturating_add(1);
         self.table.set(top::TIMES_TREE, 0);
-        Readout { meter, created, values: 0, goes_on: false, expected: self.first_value(meter), times: 0 }
+        let (unix_time, expected) = (unix_time(&created.into()), self.first_value(meter));
+        Readout { meter, created, unix_time, values: 0, goes_on: false, expected, times: 0 }
     }
 
     /// Gives a cell to each value of the meter's next readout, and lists the values that are new.
@@ -196,7 +199,7 @@ impl<'i> Index<'i> {
         let storage = record.storage();
         if !TAKES_SHORTCUTS || !self.table.has_key(readout.times, storage) {
             readout.times = self.table.find_or_add(top::TIMES_TREE, storage, times::LEN)?;
-            self.table.set_all(readout.times + times::CREATED, unix_time(&readout.created.into()));
+            self.table.set_all(readout.times + times::CREATED, readout.unix_time);
         }
         if let Some(value) = value {
             let cell = Cell::store(&mut self.table, self.place as u32, record, readout.times)?;
@@ -212,7 +215,7 @@ impl<'i> Index<'i> {
     }
 
     /// The record's place in its meter's list. Of several with the same codes, each has its own.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn value_in(&mut self, readout: &mut Readout, record: &Record<'_>) -> Result<Place, ErrorKind> {
         let counter;
         let codes = match record.dif().first() {
@@ -281,6 +284,8 @@ const KEY_BYTES: usize = 7;
 fn key_of(mark: u64, bytes: &[u8]) -> u64 {
     match *bytes {
         [dif, vif] if TAKES_SHORTCUTS => mark << 16 | u64::from(u16::from_be_bytes([dif, vif])),
+        [a, b, c] if TAKES_SHORTCUTS => mark << 24 | u64::from(u32::from_be_bytes([0, a, b, c])),
+        [a, b, c, d] if TAKES_SHORTCUTS => mark << 32 | u64::from(u32::from_be_bytes([a, b, c, d])),
         _ => bytes.iter().fold(mark, |key, byte| key << 8 | u64::from(*byte)),
     }
 }
@@ -297,10 +302,12 @@ fn is_date(record: &Record<'_>) -> bool {
 }
 
 /// Only a plain date is the meter time of the values with its storage number, and of several the first.
+#[inline(never)]
 fn meter_time(date: &Record<'_>) -> Option<Moment> {
     match value_of(date) {
         Some(Value::Time(time))
-            if date.function() == Function::Instantaneous && date.modifiers().next().is_none() =>
+            if date.function() == Function::Instantaneous
+                && (lacks_vifes(date) || date.modifiers().next().is_none()) =>
         {
             Moment::of_meter(&time)
         }

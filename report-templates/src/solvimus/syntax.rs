@@ -1,6 +1,7 @@
 //! The punctuation and the attributes of the XML and JSON versions.
 
-use crate::out::Escape;
+use super::{cell::Cell, index::Index};
+use crate::out::{Escape, Literal, Out};
 
 /// The text around the fields of a tree.
 #[derive(Debug)]
@@ -14,8 +15,8 @@ pub(super) struct Syntax {
     pub(super) meter: [&'static str; 3],
     /// Before the attributes, before the readouts, after them, and after further attributes.
     pub(super) data: [&'static str; 4],
-    /// Before the first time, before the second, before a lone one, before the value, and after it.
-    pub(super) entry: [&'static str; 5],
+    /// Writes a readout.
+    pub(super) entry: fn(&Cell, &Index<'_>, &mut Out<'_>),
     pub(super) end: &'static str,
 }
 
@@ -28,13 +29,7 @@ static XML: Syntax = Syntax {
     start: ["<interface MESSAGE_TYPE=\"1\">\n  <muc MUC_ID=\"", "\" VERSION=\"", "\" TIMESTAMP=\"", "\">\n"],
     meter: ["    <meter", ">\n", "    </meter>\n"],
     data: ["      <data", ">\n", "", "      </data>\n"],
-    entry: [
-        "        <entry>\n          <param NAME=\"T\">",
-        "</param>\n          <param NAME=\"T_MUC\">",
-        "        <entry>\n          <param NAME=\"T_MUC\">",
-        "</param>\n          <param NAME=\"VAL\">",
-        "</param>\n        </entry>\n",
-    ],
+    entry: write_xml_entry,
     end: "  </muc>\n</interface>\n",
 };
 
@@ -44,9 +39,33 @@ static JSON: Syntax = Syntax {
     start: [r#"{"muc":{ "MUC_ID":""#, r#"","VERSION":""#, r#"","TIMESTAMP":"#, r#","meter":["#],
     meter: ["{", r#","data":["#, "]}"],
     data: ["{", r#","entry":["#, "]", "}"],
-    entry: [r#"{"T_MUC":"#, r#","T":"#, "", r#","VAL":""#, r#""}"#],
+    entry: write_json_entry,
     end: "]}}\n",
 };
+
+fn write_xml_entry(cell: &Cell, index: &Index<'_>, out: &mut Out<'_>) {
+    out.put(b"        <entry>\n          <param NAME=\"T");
+    if let Some(time) = cell.meter_time {
+        out.put(b"\">");
+        out.unix_seconds(time);
+        out.put(b"</param>\n          <param NAME=\"T");
+    }
+    out.put(b"_MUC\">");
+    out.unix_seconds(cell.created);
+    out.put(b"</param>\n          <param NAME=\"VAL\">");
+    cell.write_value(index, out);
+    out.put(b"</param>\n        </entry>\n");
+}
+
+fn write_json_entry(cell: &Cell, index: &Index<'_>, out: &mut Out<'_>) {
+    out.put(br#"{"T_MUC":"#);
+    out.unix_seconds(cell.created);
+    out.put(br#","T":"#);
+    out.unix_seconds(cell.meter_time.unwrap_or(0));
+    out.put(br#","VAL":""#);
+    cell.write_value(index, out);
+    out.put(br#""}"#);
+}
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum MeterField {
@@ -82,7 +101,7 @@ pub(super) enum DataField {
 #[derive(Debug)]
 pub(super) struct Attribute<F> {
     /// All that comes before the field's text.
-    pub(super) lead: &'static str,
+    pub(super) lead: Literal,
     pub(super) field: F,
     pub(super) is_quoted: bool,
 }
@@ -100,7 +119,7 @@ pub(super) struct TreeLayout {
 
 macro_rules! xml {
     ($fields:ident: $($name:literal $field:ident),*) => {
-        &[$(Attribute { lead: concat!(" ", $name, "=\""), field: $fields::$field, is_quoted: true }),*]
+        &[$(Attribute { lead: Literal::new(concat!(" ", $name, "=\"")), field: $fields::$field, is_quoted: true }),*]
     };
 }
 
@@ -110,13 +129,13 @@ macro_rules! json {
         &[$(json!(@$form $name $fields::$field)),*]
     };
     (@first $name:literal $field:expr) => {
-        Attribute { lead: concat!("\"", $name, "\":\""), field: $field, is_quoted: true }
+        Attribute { lead: Literal::new(concat!("\"", $name, "\":\"")), field: $field, is_quoted: true }
     };
     (@text $name:literal $field:expr) => {
-        Attribute { lead: concat!(",\"", $name, "\":\""), field: $field, is_quoted: true }
+        Attribute { lead: Literal::new(concat!(",\"", $name, "\":\"")), field: $field, is_quoted: true }
     };
     (@number $name:literal $field:expr) => {
-        Attribute { lead: concat!(",\"", $name, "\":"), field: $field, is_quoted: false }
+        Attribute { lead: Literal::new(concat!(",\"", $name, "\":")), field: $field, is_quoted: false }
     };
 }
 

@@ -10,7 +10,7 @@ use super::{
     syntax::{Attribute, DataField, MeterField, Syntax, TreeLayout},
     table::Place,
     template::Layout,
-    value::{Words, value_of, write_bytes, write_value},
+    value::{Words, write_bytes},
     vocabulary::{device_type_word, function_word},
 };
 use crate::{
@@ -103,7 +103,7 @@ impl Tree<'_, '_> {
     /// Starts an attribute, which [`end`](Self::end) must follow.
     #[inline]
     fn start<F>(&mut self, attribute: &Attribute<F>) {
-        self.put(attribute.lead);
+        self.out.literal(&attribute.lead);
     }
 
     #[inline]
@@ -162,7 +162,7 @@ impl Tree<'_, '_> {
         self.put(entries);
         let mut next = first.node;
         while let Some(cell) = &Cell::load(&mut index.table, next) {
-            self.write_entry(index, cell);
+            (self.syntax.entry)(cell, index, self.out);
             next = cell.next;
             self.separate(next);
         }
@@ -190,32 +190,6 @@ impl Tree<'_, '_> {
             }
         }
     }
-
-    fn write_entry(&mut self, index: &Index<'_>, cell: &Cell) {
-        let [start, between, start_without_meter_time, value, end] = self.syntax.entry;
-        let created = cell.created;
-        let (first, second) = match (self.syntax.escape, cell.meter_time) {
-            (Escape::Json, meter_time) => (Some(created), meter_time.unwrap_or(0)),
-            (_, meter_time) => (meter_time, created),
-        };
-        if let Some(first) = first {
-            self.put(start);
-            self.out.signed(first);
-        }
-        self.put(if first.is_some() { between } else { start_without_meter_time });
-        self.out.signed(second);
-        self.put(value);
-        if let Some(number) = cell.number {
-            self.out.decimal(number);
-        } else if let Some(entry) = &(index.entries)(cell.entry) {
-            cell.with_record(&entry.telegram, &mut |record| {
-                if let Some(value) = &value_of(record) {
-                    write_value(value, self.out);
-                }
-            });
-        }
-        self.put(end);
-    }
 }
 
 struct Data<'d> {
@@ -238,15 +212,11 @@ impl Data<'_> {
             DataField::Medium => out.word(device_type_word(self.entry.telegram.header().device_type()?)),
             DataField::Obis | DataField::ObisOrEmpty => write_obis(self.obis?, out),
             DataField::Label => {}
-            DataField::Codes | DataField::Dif | DataField::Vif => {
-                let dif = if matches!(field, DataField::Vif) { &[] } else { record.dif() };
-                write_bytes(dif, out);
-                for (place, byte) in record.vif().enumerate().filter(|_| !matches!(field, DataField::Dif)) {
-                    if place + dif.len() > 0 {
-                        out.byte(b' ');
-                    }
-                    out.hex(byte, UPPER_HEX);
-                }
+            DataField::Dif => write_bytes(record.dif(), out),
+            DataField::Vif => write_vif(record, false, out),
+            DataField::Codes => {
+                write_bytes(record.dif(), out);
+                write_vif(record, !record.dif().is_empty(), out);
             }
             DataField::Function => out.ascii_word(function_word(record.function())),
             DataField::Subunit => return Some(record.subunit().into()),
@@ -255,5 +225,15 @@ impl Data<'_> {
             DataField::Index => return Some(self.number.into()),
         }
         None
+    }
+}
+
+#[inline(never)]
+fn write_vif(record: &Record<'_>, mut follows_byte: bool, out: &mut Out<'_>) {
+    for byte in record.vif() {
+        if core::mem::replace(&mut follows_byte, true) {
+            out.byte(b' ');
+        }
+        out.hex(byte, UPPER_HEX);
     }
 }

@@ -32,6 +32,7 @@ pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
 }
 
 /// The word for a unit, and the power of ten that the word stands for: 3 for `kVArh`.
+#[inline]
 pub(crate) fn unit_word(unit: Unit) -> Option<(Word, i8)> {
     // A VIFE can build a unit that has a word.
     let is_per = |modifier: Modifier| modifier.apply_to(unit.base()) == unit;
