@@ -1,6 +1,7 @@
 //! The `mbus` tool: arguments, files, ports and the terminal, over the library crates.
 
 mod bus;
+mod code_page;
 mod decode;
 mod hex;
 mod input;

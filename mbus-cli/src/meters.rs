@@ -125,7 +125,9 @@ impl Meters {
     pub fn load(path: &Path, outcome: &Outcome) -> Result<Self, Fatal> {
         let fatal =
             |message: &dyn std::fmt::Display| Fatal::new(format_args!("{}: {message}", path.display()));
-        let text = File::open(path).and_then(sheet::read_text).map_err(|error| fatal(&error))?;
+        let text = File::open(path)
+            .and_then(|file| sheet::read_text(file, &path.display(), outcome))
+            .map_err(|error| fatal(&error))?;
         let (header_index, header) = (text.lines().take(MAX_LINES_TO_HEADER).enumerate())
             .find_map(|(index, line)| Some((index, Header::parse(line)?)))
             .ok_or_else(|| {

@@ -1,24 +1,34 @@
 //! Small CSV files, as people and spreadsheets save them.
 
-use std::io::{self, Read};
+use std::{
+    fmt::Display,
+    io::{self, Read},
+};
 
 use csv::StringRecord;
 use report_templates::read::TextReader;
 
+use crate::{code_page, outcome::Outcome};
+
 /// Room for about a million meters.
 const MAX_FILE_LEN: usize = 128 << 20;
 
-/// The file as UTF-8, with LF between lines.
-pub fn read_text(file: impl Read) -> io::Result<String> {
+/// The file as UTF-8, with LF between lines. A doubtful encoding gets one warning.
+pub fn read_text(file: impl Read, name: &dyn Display, outcome: &Outcome) -> io::Result<String> {
     let mut bytes = Vec::new();
     TextReader::new(file).take(MAX_FILE_LEN as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > MAX_FILE_LEN {
         return Err(io::Error::other(format!("the file may have at most {} MiB", MAX_FILE_LEN >> 20)));
     }
-    let text = String::from_utf8(bytes).unwrap_or_else(|error| {
-        encoding_rs::WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
+    let mut follows_return = false;
+    bytes.retain_mut(|byte| {
+        let is_kept = !(std::mem::replace(&mut follows_return, *byte == b'\r') && *byte == b'\n');
+        if follows_return {
+            *byte = b'\n';
+        }
+        is_kept
     });
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(code_page::decode(bytes, |line, doubt| outcome.warn(format_args!("{name}:{line}: {doubt}"))))
 }
 
 /// Visits the rows after the first `skipped` lines, each with its line number. Empty rows and

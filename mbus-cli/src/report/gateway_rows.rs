@@ -30,10 +30,11 @@ pub struct Rows {
 pub fn read(inputs: &[OsString], kind: Kind, outcome: &Outcome) -> Rows {
     let (mut rows, standard_input) = (Rows::default(), [OsString::from("-")]);
     for input in if inputs.is_empty() { &standard_input } else { inputs } {
-        let (name, text) = if input == "-" {
-            ("standard input".into(), sheet::read_text(io::stdin().lock()))
+        let name = if input == "-" { "standard input".into() } else { input.to_string_lossy() };
+        let text = if input == "-" {
+            sheet::read_text(io::stdin().lock(), &name, outcome)
         } else {
-            (input.to_string_lossy(), File::open(input).and_then(sheet::read_text))
+            File::open(input).and_then(|file| sheet::read_text(file, &name, outcome))
         };
         match text {
             Ok(text) => rows
