@@ -259,3 +259,17 @@ fn meters_files_are_read_as_people_save_them() {
 fn completions_name_the_flags() {
     assert!(mbus(&["completions", "bash"], "").text().contains("--reject-replays"));
 }
+
+#[test]
+fn a_line_may_have_64_kib_and_a_stream_without_lines_is_refused() {
+    let padded = |len: usize| {
+        let telegram = wired("1", &VOLUME);
+        format!("{}{telegram}\n", " ".repeat(len - telegram.len()))
+    };
+    assert_eq!(
+        error_kinds(&with(&[], &[padded(64 << 10), padded((64 << 10) + 1)].concat())),
+        ["", "line-too-long"]
+    );
+    let run = with(&[], &"0".repeat(17 << 20));
+    assert!(run.status == 2 && run.stderr.contains("no line end in 16 MiB"), "{}", run.stderr);
+}
