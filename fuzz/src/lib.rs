@@ -44,7 +44,7 @@ fn check_record(record: &Record<'_>) {
             let number = value.to_decimal().expect("every number has a decimal");
             assert_eq!(number.to_string().parse(), Ok(number), "its text is exact");
             assert_eq!(
-                record.raw_value().to_decimal().and_then(|raw| raw.shifted(record.exponent())),
+                record.unscaled_value().to_decimal().and_then(|raw| raw.shifted(record.exponent())),
                 Some(number)
             );
             assert!(!record.modifiers().any(Modifier::is_error));

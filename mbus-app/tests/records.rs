@@ -51,7 +51,7 @@ fn what_a_meter_marks_invalid_is_never_a_number() {
         assert_eq!(record(hex).value(), Value::Invalid, "{hex}");
     }
     let flagged = record("02 93 18 05 00");
-    assert_eq!((flagged.raw_value(), flagged.exponent()), (Decimal::from(5).into(), -3));
+    assert_eq!((flagged.unscaled_value(), flagged.exponent()), (Decimal::from(5).into(), -3));
 }
 
 #[test]

@@ -97,7 +97,9 @@ impl Header {
         }
         // Spreadsheets keep leading zeros behind these marks.
         let code = |column| self.cell(row, column).map(|cell| cell.trim_matches(['=', '"', '\'']));
-        let id = code(Column::Id).ok_or("the row has no ID")?.parse().map_err(
+        let id = code(Column::Id).ok_or("the row has no ID")?;
+        // A number format adds decimals. Three zeros could be a group of thousands.
+        let id = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| id.strip_suffix(zeros)).unwrap_or(id).parse().map_err(
             |_| "the ID is not up to 8 digits; if a spreadsheet made a number like 6,1E+07 of it, format the column as text and enter it again",
         )?;
         let key = code(Column::Key).map(str::parse).transpose().map_err(

@@ -233,6 +233,7 @@ fn meters_files_are_read_as_people_save_them() {
     let plain = format!("id;key;label\n00000042;{KEY};Küche\n");
     for file in [
         plain.clone().into_bytes(),
+        plain.replace("00000042", "42.0").into_bytes(),
         plain.chars().map(|character| character as u8).collect(),
         format!("\u{FEFF}{plain}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         format!("Our meters,,\r,,\rLabel,ID,Key,,\r\r\"Küche\",42,{KEY},,").into_bytes(),

@@ -109,11 +109,11 @@ impl<'a> Record<'a> {
     /// The value as it was sent: not scaled by [`exponent`](Self::exponent), and also when a
     /// modifier [marks it as an error](Modifier::is_error).
     #[inline]
-    pub fn raw_value(&self) -> Value<'a> {
+    pub fn unscaled_value(&self) -> Value<'a> {
         self.field().value(self.vif.meaning().with_exponent(0))
     }
 
-    /// The power of ten that turns [`raw_value`](Self::raw_value) into the unit, multipliers included.
+    /// The power of ten that turns [`unscaled_value`](Self::unscaled_value) into the unit, multipliers included.
     #[inline]
     pub fn exponent(&self) -> i8 {
         self.vif.meaning().exponent()

@@ -195,7 +195,7 @@ impl Row for InTelegram<'_, '_> {
 
     fn flagged_value(&self) -> Option<Decimal> {
         self.record.modifiers().find(|modifier| modifier.is_error())?;
-        self.record.raw_value().to_decimal()?.shifted(self.record.exponent())
+        self.record.unscaled_value().to_decimal()?.shifted(self.record.exponent())
     }
 
     fn is_unprotected(&self) -> bool {

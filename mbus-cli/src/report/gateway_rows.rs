@@ -15,7 +15,7 @@ const TIME_KEYS: [&str; 2] = ["time", "boot-time"];
 const SERIAL_KEY: &str = "serial-number";
 
 pub enum Row {
-    Pair { key: String, value: String },
+    KeyValue { key: String, value: String },
     Log { created: NaiveDateTime, level: LogLevel, message: String },
 }
 
@@ -168,7 +168,7 @@ impl Rows {
                 value = clock(&value)?.to_string();
             }
             let serial = (key == SERIAL_KEY).then(|| value.clone());
-            (Row::Pair { key, value }, serial)
+            (Row::KeyValue { key, value }, serial)
         };
         if let Some(serial) = serial.filter(|serial| !serial.is_empty())
             && *self.serial.get_or_insert_with(|| serial.clone()) != serial

@@ -67,7 +67,7 @@ impl<'j> Job<'j> {
         self.deliver(&report, None, |writer| {
             for row in &sheet.rows {
                 match row {
-                    Row::Pair { key, value } => writer.write_pair(key, value),
+                    Row::KeyValue { key, value } => writer.write_key_value(key, value),
                     Row::Log { created, level, message } => writer.write_log(*created, *level, message),
                 }
                 .map_err(fatal)?;

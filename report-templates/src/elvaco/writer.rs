@@ -67,8 +67,8 @@ impl<'a, S: Sink> Writer<'a, S> {
     }
 
     /// Writes a row of an event or status report, such as `rssi` and `-75 dBm`.
-    pub fn write_pair(&mut self, key: &str, value: &str) -> Result<(), Error<S::Error>> {
-        self.row(|state, out| state.write_pair(key, value, out))
+    pub fn write_key_value(&mut self, key: &str, value: &str) -> Result<(), Error<S::Error>> {
+        self.row(|state, out| state.write_key_value(key, value, out))
     }
 
     /// Writes a row of a log report.
@@ -143,7 +143,7 @@ impl State<'_> {
         Ok(())
     }
 
-    fn write_pair(&self, key: &str, value: &str, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+    fn write_key_value(&self, key: &str, value: &str, out: &mut Out<'_>) -> Result<(), ErrorKind> {
         self.start_gateway_row(&[Kind::Event, Kind::Status], KEY_HEADER, out)?;
         write_text(key.into(), out);
         out.byte(b';');

@@ -76,7 +76,7 @@ fn write_suffixes(record: &Record<'_>, out: &mut Out<'_>) {
 /// The value as the meter sent it, with a real as a decimal. `None` is an empty field.
 #[inline(never)]
 pub(super) fn value_of<'a>(record: &Record<'a>) -> Option<Value<'a>> {
-    match record.raw_value() {
+    match record.unscaled_value() {
         _ if is_left_out(record) => None,
         value @ (Value::Text(_) | Value::Time(_) | Value::Bytes(_)) => Some(value),
         value => value.to_decimal().map(Value::Number),
@@ -86,7 +86,7 @@ pub(super) fn value_of<'a>(record: &Record<'a>) -> Option<Value<'a>> {
 /// The same if it is a number.
 #[inline]
 pub(super) fn number_of(record: &Record<'_>) -> Option<Decimal> {
-    if is_left_out(record) { None } else { record.raw_value().to_decimal() }
+    if is_left_out(record) { None } else { record.unscaled_value().to_decimal() }
 }
 
 #[inline]

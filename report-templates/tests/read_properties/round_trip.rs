@@ -223,7 +223,7 @@ impl<'c> Case<'c> {
         }
         assert_eq!(readings.len(), records.len());
         // A meter's text is written as it is, and may look like a garbled number.
-        let has_text = records.iter().any(|record| matches!(record.raw_value(), Value::Text(_)));
+        let has_text = records.iter().any(|record| matches!(record.unscaled_value(), Value::Text(_)));
         for (reading, record) in readings.iter().zip(&records) {
             let may_mimic = record.unit_text().is_some_and(|text| text != "wmo");
             match reading {
@@ -233,7 +233,7 @@ impl<'c> Case<'c> {
                     self.check_value(reading, record);
                 }
                 Err(error) => assert!(
-                    matches!(record.raw_value(), Value::Text(_) | Value::Bytes(_))
+                    matches!(record.unscaled_value(), Value::Text(_) | Value::Bytes(_))
                         || has_text && error.kind() == ErrorKind::AmbiguousNumber,
                     "{error} for {record:?}"
                 ),

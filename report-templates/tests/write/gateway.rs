@@ -14,7 +14,7 @@ fn a_status_keeps_its_measurements_and_disarms_formulas() {
     for (key, value) in
         [("rssi", "-75 dBm"), ("name", ""), ("apn", "-1+cmd|a"), ("operator", "a;b"), ("t", "-2,5 °C")]
     {
-        writer.write_pair(key, value).unwrap();
+        writer.write_key_value(key, value).unwrap();
     }
     assert_eq!(writer.write_log(time(0), LogLevel::INFO, "").unwrap_err().kind(), ErrorKind::WrongTemplate);
     drop(writer);
