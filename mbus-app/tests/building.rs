@@ -50,7 +50,7 @@ fn values_find_their_codes() {
         (VOLUME.with_modifiers(&[Modifier::ACTION_ADD]), Int8, number(1, 0), "01 96 01 01"),
         (temperature, Int8, number(7, 1), "01 5B 46"),
         (CLOCK, Int32, at(2014, 0), "04 6D 0A 2B CD 13"),
-        (CLOCK, Int32, at(1975, 0), ""),
+        (CLOCK, Int32, at(2114, 0), "04 6D 0A 4B CD 13"),
         (CLOCK, Int48, at(1999, 7), "06 6D 07 0A 0B 6D C3 00"),
         (CLOCK, Int24, TimePoint::from(NaiveTime::from_hms_opt(21, 58, 7).unwrap()).into(), "03 6D 07 3A 15"),
         (CLOCK, Int16, TimePoint::every_year(1, 1).unwrap().into(), "02 6D E1 F1"),
@@ -64,7 +64,7 @@ fn values_find_their_codes() {
             "0D FD 3B 02 01 02",
         ),
     ] {
-        assert_eq!(built(register, coding, value).unwrap_or_default(), bytes(hex), "{value}");
+        assert_eq!(built(register, coding, value).unwrap(), bytes(hex), "{value}");
     }
 }
 
@@ -87,6 +87,7 @@ fn a_value_that_does_not_fit_is_never_cut() {
         (CLOCK, Int16, at(2014, 0)),
         (CLOCK, Int48, at(2081, 0)),
         (CLOCK, Int32, at(2300, 0)),
+        (CLOCK, Int32, at(1975, 0)),
     ] {
         assert_eq!(built(register, coding, value), Err(ErrorKind::DoesNotFit), "{value}");
     }

@@ -122,6 +122,29 @@ fn mode_7_takes_only_a_mac_that_cannot_be_guessed() {
 }
 
 #[test]
+fn mode_5_takes_its_iv_from_the_meter_and_the_access_number() {
+    let iv = [meter(2).to_link_bytes(), [9; 8]].concat();
+    let mut block: [u8; 16] = std::array::from_fn(|place| FILLED[place] ^ iv[place]);
+    Aes128::new(KEY.expose().into()).encrypt_block((&mut block).into());
+    let sent = frame(1, &[&[0x72], &meter(2).to_header_bytes(), &bytes("09 00 10 05"), &block]);
+    assert_eq!(with_key(&sent), opened(Decrypted, "7"));
+}
+
+#[test]
+fn an_afl_must_have_what_its_control_field_announces() {
+    // Without blocks only the MAC protects it and padding means nothing, and a first fragment may be the last.
+    let message = bytes("7A 00 00 08 07 10 01 16 07");
+    let with_control = |control: u8| {
+        let mac = cmac(&derived(1), &[&[control, 5, 0, 0, 0], &message[..]].concat());
+        with_key(&frame(1, &[&[0x90, 15, 1, 0x2C, control, 5, 0, 0, 0], &mac[..8], &message]))
+    };
+    assert_eq!(
+        [0x25, 0x20, 0x65].map(with_control),
+        [opened(Authenticated, "7"), Err(AuthenticationFailed), Err(AuthenticationFailed)]
+    );
+}
+
+#[test]
 fn a_mac_in_front_of_another_mode_is_skipped() {
     let afl = bytes("90 0F 00 2C 25 05000000 0102030405060708");
     for (encoder, security) in [(radio(), None), (radio().with_mode5(&KEY), Decrypted)] {
@@ -161,13 +184,6 @@ fn mode_7_has_padding_a_counter_of_its_own_and_keys_for_each_direction() {
     assert_eq!(
         with_key(&encode(radio().with_mode7(&KEY, 1), Header::short().with_ci(Ci(0x5A)), &[])),
         opened(Authenticated, "")
-    );
-    // Without blocks, only the MAC protects it.
-    let message = bytes("7A 00 00 00 07 10 01 16 07");
-    let mac = cmac(&derived(1), &[&[0x25, 5, 0, 0, 0], &message[..]].concat());
-    assert_eq!(
-        with_key(&frame(1, &[&bytes("90 0F 00 2C 25 05000000"), &mac[..8], &message])),
-        opened(Authenticated, "7")
     );
 }
 

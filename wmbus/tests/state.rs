@@ -127,6 +127,24 @@ fn fillers_text_and_manufacturer_data_are_expanded() {
 }
 
 #[test]
+fn only_decrypted_blocks_have_fillers_and_only_todays_records_have_layouts() {
+    let mut layouts = Layouts::<1>::new();
+    let decoder = &mut Decoder::new(&KEY).with_layouts(&mut layouts);
+    let high_byte_first =
+        mbus_frame::LongFrame::parse_stored(&[&[8, 1, 0x76][..], &[0; 12], &VOLUME].concat())
+            .unwrap()
+            .wire_bytes()
+            .collect::<Vec<_>>();
+    assert_eq!(open(decoder, &high_byte_first), opened(None, "7"));
+    assert_eq!(open(decoder, &compact_frame(radio(), &compact(VOLUME))), Err(UnknownLayout));
+
+    open(decoder, &short(radio(), &VOLUME)).unwrap();
+    let without_blocks = |fillers: &[u8]| frame(1, &[&bytes("7B 00 00 00 05"), fillers, &compact(VOLUME)]);
+    assert_eq!(open(decoder, &without_blocks(&[])), opened(None, "7"));
+    assert_eq!(open(decoder, &without_blocks(&[0x2F; 2])), Err(UnknownLayout));
+}
+
+#[test]
 fn a_plain_layout_never_serves_or_displaces_a_protected_one() {
     let mut layouts = Layouts::<2>::new();
     let decoder = &mut Decoder::new(&KEY).with_layouts(&mut layouts);

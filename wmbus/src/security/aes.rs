@@ -57,3 +57,22 @@ impl Aes for SoftwareAes {
         work(&|block| cipher.decrypt_block(block.into()));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The example of FIPS 197, appendix C.1.
+    #[test]
+    fn single_blocks_are_aes() {
+        let (key, plain) = (
+            Key::new(core::array::from_fn(|place| place as u8)),
+            core::array::from_fn(|place| 0x11 * place as u8),
+        );
+        let mut block = plain;
+        SoftwareAes.encrypt_block(&key, &mut block);
+        assert_eq!(u128::from_be_bytes(block), 0x69c4e0d8_6a7b0430_d8cdb780_70b4c55a);
+        SoftwareAes.decrypt_block(&key, &mut block);
+        assert_eq!(block, plain);
+    }
+}
