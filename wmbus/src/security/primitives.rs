@@ -7,7 +7,11 @@ use aes::cipher::{
     common::InnerInit,
     consts::{U1, U16},
 };
-use cmac::{Cmac, Mac, block_api::CmacCore, digest::block_api::CoreProxy};
+use cmac::{
+    Cmac, Mac,
+    block_api::CmacCore,
+    digest::block_api::{Buffer, CoreProxy, FixedOutputCore},
+};
 use mbus_app::MeterId;
 
 use super::{Aes, aes::BlockFunction};
@@ -134,9 +138,13 @@ impl MessageKeys {
         let [e, f, g, h] = id.to_bcd().to_le_bytes();
         let mut input = [u8::from(to_meter) << 4, a, b, c, d, e, f, g, h, 7, 7, 7, 7, 7, 7, 7];
         aes.with_encryptor(key, &mut |encrypt| {
-            self.encryption.0 = cmac_of(encrypt, &[&input]).finalize().into_bytes().0;
-            input[0] += 1;
-            self.mac.0 = cmac_of(encrypt, &[&input]).finalize().into_bytes().0;
+            // Each input is one whole block, so the core needs no buffering around it.
+            for derived in [&mut self.encryption, &mut self.mac] {
+                let mut last_block = Buffer::<CmacCore<Cipher<'_>>>::try_new(&input).unwrap_or_default();
+                CmacCore::inner_init(Cipher(encrypt))
+                    .finalize_fixed_core(&mut last_block, (&mut derived.0).into());
+                input[0] += 1;
+            }
         });
     }
 }
