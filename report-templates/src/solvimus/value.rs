@@ -61,7 +61,12 @@ fn effects_of_vifes(record: &Record<'_>) -> (bool, bool) {
         changes_unit |= modifier.apply_to(Unit::WATT) != Unit::WATT;
         is_date = if modifier.replaces_unit() { gives_date(modifier) } else { is_date };
     }
-    (changes_unit, is_date)
+    // Later VIFEs can keep or undo a date in many ways, and a value settles it.
+    match record.unscaled_value() {
+        Value::Time(time) if changes_unit && time.has_date() => (true, true),
+        Value::Number(_) | Value::Real(_) => (changes_unit, false),
+        _ => (changes_unit, is_date),
+    }
 }
 
 #[inline(never)]

@@ -90,3 +90,9 @@ proptest! {
         any_input::check(&report, piece_len);
     }
 }
+
+#[test]
+fn a_repeated_header_line_with_an_open_quote_reads_alike_in_pieces() {
+    let header = "Timestamp;DeviceId;Value0;Unit0;\"x\n";
+    any_input::check(format!("{header}1;2;3;m^3;\"a\"\n{header}1;2;3;m^3;a\"\n").as_bytes(), 7);
+}

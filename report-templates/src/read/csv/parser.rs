@@ -274,7 +274,10 @@ impl<S: Storage> Parser<S> {
         match header.map_err(|fault| fault.at(number, Place::Line)) {
             Ok(_) => {
                 tables.header.iter_mut().zip(text).for_each(|(slot, byte)| *slot = *byte);
-                if !splitter.has_escapes && splitter.inner_lines == 0 {
+                // A quote that stayed open here could be closed by what follows the next such line.
+                let has_open_quote =
+                    line.spans.iter().any(|span| span.of(text).trim_ascii_start().starts_with(b"\""));
+                if !splitter.has_escapes && splitter.inner_lines == 0 && !has_open_quote {
                     self.repeatable_len = len;
                 }
                 Ok(false)
