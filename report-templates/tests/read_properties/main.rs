@@ -94,5 +94,6 @@ proptest! {
 #[test]
 fn a_repeated_header_line_with_an_open_quote_reads_alike_in_pieces() {
     let header = "Timestamp;DeviceId;Value0;Unit0;\"x\n";
-    any_input::check(format!("{header}1;2;3;m^3;\"a\"\n{header}1;2;3;m^3;a\"\n").as_bytes(), 7);
+    let report = format!("{header}1;2;3;m^3;\"a\"\n{header}1;2;3;m^3;a\"\n");
+    (1..report.len()).for_each(|piece_len| any_input::check(report.as_bytes(), piece_len));
 }
