@@ -36,7 +36,7 @@ impl Row<'_> {
                 for mut reading in readings {
                     let container = reading.as_ref().ok().and_then(Reading::container);
                     if let Ok(reading) = &mut reading {
-                        reading.status = self.status();
+                        *reading = reading.with_status(self.status());
                     }
                     if !is_refused {
                         each(self.meter, reading);
@@ -84,7 +84,9 @@ impl Row<'_> {
             move |error: mbus_app::Error| kind(wmbus::ErrorKind::Telegram(error.kind())).in_line(line);
         let (status, security) = (telegram.header().status(), telegram.security());
         telegram.records().map(move |record| {
-            record.map(|record| Reading { status, security, ..record.into() }).map_err(fault)
+            record
+                .map(|record| Reading::from(record).with_status(status).with_security(security))
+                .map_err(fault)
         })
     }
 

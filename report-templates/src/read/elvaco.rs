@@ -23,8 +23,8 @@ pub(super) struct Column {
     kind: Kind,
     /// The power of ten of a unit such as `kWh`.
     exponent: i8,
-    description: Span,
-    unit_text: Span,
+    description: [u32; 2],
+    unit_text: [u32; 2],
 }
 
 /// The fields of a header cell before its function.
@@ -86,8 +86,8 @@ impl Column {
         meaning: Meaning::UNKNOWN,
         kind: Kind::NumberOrText,
         exponent: 0,
-        description: Span::EMPTY,
-        unit_text: Span::EMPTY,
+        description: [0; 2],
+        unit_text: [0; 2],
     };
 
     /// Reads the header cell at `span` of `line`.
@@ -125,9 +125,9 @@ impl Column {
 
         let span_of = |part: &[u8]| {
             let start = part.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
-            if part.is_empty() { Span::EMPTY } else { Span::new(start, start + part.len()) }
+            if part.is_empty() { [0; 2] } else { [start as u32, (start + part.len()) as u32] }
         };
-        let unit_text = if unit == Unit::PLAIN_TEXT { span_of(unit_text) } else { Span::EMPTY };
+        let unit_text = if unit == Unit::PLAIN_TEXT { span_of(unit_text) } else { [0; 2] };
         Some(Self {
             meaning,
             kind: meaning.kind(),
@@ -141,7 +141,7 @@ impl Column {
     pub(super) fn is_manufacturer_data(&self, line: &[u8]) -> bool {
         self.meaning.vif.as_slice().is_empty()
             && self.meaning.unit == Unit::NONE
-            && vocabulary::quantity_of(self.description.of(line)) == Some(Quantity::ManufacturerSpecific)
+            && vocabulary::quantity_of(piece(line, self.description)) == Some(Quantity::ManufacturerSpecific)
     }
 
     /// Whether the telegram of a last column like this ended in DIF `1F`, if it shows its DIF.
@@ -174,8 +174,10 @@ impl Column {
             }
             Kind::Bytes | Kind::NumberOrText => number::number_or_text(cell)?,
         };
-        let unit_text = cell::optional_text(self.unit_text.of(line));
-        Ok(Reading { description: self.description.of(line), unit_text, ..Reading::new(self.meaning, value) })
+        let unit_text = cell::optional_text(piece(line, self.unit_text));
+        Ok(Reading::with_meaning(self.meaning, value)
+            .with_description(cell::optional_text(piece(line, self.description)))
+            .with_unit_text(unit_text))
     }
 
     fn time(&self, cell: &[u8]) -> Result<Value<'static>, ErrorKind> {
@@ -247,4 +249,8 @@ fn meter_text<'a>(description: &'a [u8], meaning: &Meaning) -> &'a [u8] {
         Some((before, word)) if modifier_of(word, Unit::NONE).is_some() => before,
         _ => text,
     })
+}
+
+fn piece(line: &[u8], [start, end]: [u32; 2]) -> &[u8] {
+    Span::new(start as usize, end as usize).of(line)
 }

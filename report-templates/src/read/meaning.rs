@@ -9,22 +9,43 @@ use crate::words::gives_date;
 const MAX_CODE_LEN: usize = 11;
 const EXTENSION_BIT: u8 = 0x80;
 
-/// A few bytes: a DIF or a VIF with its extensions, or a list of modifiers.
+/// The few items that one record has of a kind. Unlike a `heapless::Vec`, it is `Copy`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Codes {
-    bytes: [u8; MAX_CODE_LEN],
+pub(super) struct ShortList<T> {
+    items: [T; MAX_CODE_LEN],
     len: u8,
 }
 
-impl Codes {
-    pub(super) const NONE: Self = Self { bytes: [0; MAX_CODE_LEN], len: 0 };
-
-    /// False if it is full.
-    #[inline]
-    fn push(&mut self, byte: u8) -> bool {
-        let slot = self.bytes.get_mut(usize::from(self.len));
-        slot.map(|slot| (*slot, self.len) = (byte, self.len + 1)).is_some()
+impl<T: Copy> ShortList<T> {
+    /// `filler` stands in the unused places.
+    const fn empty(filler: T) -> Self {
+        Self { items: [filler; MAX_CODE_LEN], len: 0 }
     }
+
+    /// `None` if there are too many.
+    pub(super) fn collect(filler: T, items: impl IntoIterator<Item = T>) -> Option<Self> {
+        let mut list = Self::empty(filler);
+        items.into_iter().try_for_each(|item| list.push(item))?;
+        Some(list)
+    }
+
+    /// `None` if the list is full.
+    fn push(&mut self, item: T) -> Option<()> {
+        *self.items.get_mut(usize::from(self.len))? = item;
+        self.len += 1;
+        Some(())
+    }
+
+    pub(super) fn as_slice(&self) -> &[T] {
+        self.items.get(..self.len.into()).unwrap_or(&self.items)
+    }
+}
+
+/// A DIF or a VIF with its extensions.
+pub(super) type Codes = ShortList<u8>;
+
+impl Codes {
+    pub(super) const NONE: Self = Self::empty(0);
 
     /// Takes bytes up to the first without the extension bit.
     #[inline]
@@ -32,7 +53,7 @@ impl Codes {
         let mut codes = Self::NONE;
         loop {
             let byte = bytes.next()?;
-            codes.push(byte).then_some(())?;
+            codes.push(byte)?;
             if byte & EXTENSION_BIT == 0 {
                 return Some(codes);
             }
@@ -43,11 +64,6 @@ impl Codes {
     pub(super) fn from_hex(text: &[u8]) -> Option<Self> {
         let mut bytes = cell::is_hex(text).then(|| cell::hex_bytes(text.iter().copied()))?;
         Self::take(&mut bytes).filter(|_| bytes.next().is_none())
-    }
-
-    #[inline]
-    pub(super) fn as_slice(&self) -> &[u8] {
-        self.bytes.get(..self.len.into()).unwrap_or_default()
     }
 }
 
@@ -70,10 +86,7 @@ pub(super) struct Meaning {
     pub(super) subunit: Option<u16>,
     pub(super) dif: Codes,
     pub(super) vif: Codes,
-    /// Each one's code, with the top bit set for an extended one.
-    modifiers: Codes,
-    /// Some modifier marks the value as an error.
-    pub(super) has_error: bool,
+    pub(super) modifiers: ShortList<Modifier>,
 }
 
 impl Meaning {
@@ -86,8 +99,7 @@ impl Meaning {
         subunit: None,
         dif: Codes::NONE,
         vif: Codes::NONE,
-        modifiers: Codes::NONE,
-        has_error: false,
+        modifiers: ShortList::empty(Modifier::NO_ERROR),
     };
 
     #[inline]
@@ -110,19 +122,14 @@ impl Meaning {
     /// More modifiers than a record can have leave it unknown what is measured.
     #[inline]
     pub(super) fn add(&mut self, modifier: Modifier) {
-        self.has_error |= modifier.is_error();
-        if !self.modifiers.push(modifier.code() | if modifier.is_extended() { EXTENSION_BIT } else { 0 }) {
+        if self.modifiers.push(modifier).is_none() {
             self.quantity = None;
         }
     }
 
     #[inline]
     pub(super) fn modifiers(&self) -> impl Iterator<Item = Modifier> + Clone + use<> {
-        let Codes { bytes, len } = self.modifiers;
-        (0..usize::from(len)).filter_map(move |index| match *bytes.get(index)? {
-            code @ EXTENSION_BIT.. => Some(Modifier::from_extended_vife(code)),
-            code => Some(Modifier::from_vife(code)),
-        })
+        self.modifiers.items.into_iter().take(self.modifiers.len.into())
     }
 
     /// Sets the unit from one that a report names without the modifiers' factors.

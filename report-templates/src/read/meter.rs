@@ -14,6 +14,16 @@ pub struct Meter {
 }
 
 impl Meter {
+    /// A meter of which just these parts are known.
+    pub const fn new(
+        id: Option<MeterId>,
+        manufacturer: Option<Manufacturer>,
+        version: Option<u8>,
+        device_type: Option<DeviceType>,
+    ) -> Self {
+        Self { id, manufacturer, version, device_type }
+    }
+
     /// The number printed on the meter.
     pub const fn id(self) -> Option<MeterId> {
         self.id
@@ -37,6 +47,17 @@ impl Meter {
     /// All four, if the report gives them all.
     pub fn identity(self) -> Option<Identity> {
         Some(Identity::new(self.id?, self.manufacturer?, self.version?, self.device_type?))
+    }
+}
+
+impl From<Identity> for Meter {
+    fn from(identity: Identity) -> Self {
+        Self::new(
+            Some(identity.id()),
+            Some(identity.manufacturer()),
+            Some(identity.version()),
+            Some(identity.device_type()),
+        )
     }
 }
 

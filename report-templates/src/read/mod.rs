@@ -62,7 +62,6 @@ pub use reading::Reading;
 pub use readings::Readings;
 pub use row::{Content, Row};
 #[cfg(feature = "std")]
-#[doc(hidden)]
 pub use text_reader::TextReader;
 
 // The messages of `ErrorKind` and docs/reading-reports.md state these limits.

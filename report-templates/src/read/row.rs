@@ -126,10 +126,15 @@ impl<'a> Row<'a> {
         cell::optional_text(self.id_text)
     }
 
-    /// When the gateway read the meter or made the log entry: see [`Format::is_utc`].
+    /// When the gateway read the meter or made the log entry: see [`is_utc`](Self::is_utc).
     /// A row with values always has it. A meter that is listed without any has not.
     pub const fn created(&self) -> Option<NaiveDateTime> {
         self.created
+    }
+
+    /// Whether [`created`](Self::created) is in UTC. Otherwise it is the time on the gateway's own clock.
+    pub const fn is_utc(&self) -> bool {
+        self.format.is_utc()
     }
 
     /// When an XML or JSON report was made, in UTC.

@@ -84,7 +84,9 @@ impl Channel {
             Unit::PLAIN_TEXT => cell::optional_text(unit_word),
             _ => None,
         };
-        Ok(Reading { description, unit_text, ..Reading::new(self.meaning, value) })
+        Ok(Reading::with_meaning(self.meaning, value)
+            .with_description(cell::optional_text(description))
+            .with_unit_text(unit_text))
     }
 
     #[inline]
@@ -94,6 +96,21 @@ impl Channel {
             _ => number.checked_mul(self.factor),
         }
     }
+}
+
+/// Adds what solvimus says about a value beside its meaning. A meter time of 0 is none.
+pub(super) fn annotated<'a>(
+    reading: Reading<'a>,
+    label: &'a [u8],
+    obis: &[u8],
+    meter_time: i64,
+    index: u32,
+) -> Reading<'a> {
+    reading
+        .with_label(cell::optional_text(label))
+        .with_obis(str::from_utf8(obis).ok().and_then(|code| code.parse().ok()))
+        .with_meter_time(time::from_seconds(meter_time).filter(|_| meter_time != 0))
+        .with_index(Some(index))
 }
 
 fn date(cell: &[u8]) -> Result<Value<'static>, ErrorKind> {

@@ -4,6 +4,7 @@
 mod documents;
 mod elvaco;
 mod limits;
+mod parts;
 mod saved;
 mod solvimus_csv;
 mod telegrams;

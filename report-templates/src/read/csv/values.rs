@@ -150,7 +150,7 @@ impl<'a> Values<'a> {
             .and_then(|(cell, is_bytes)| channel.read(description, unit, cell, is_bytes))
             .map_err(|kind| self.fault(kind, group.index(Value)))?;
         let (label, obis) = (self.text(group, User), self.text(group, ObisId));
-        Ok(Reading { label, obis, meter_time, index: Some(group.number.into()), ..reading })
+        Ok(crate::read::solvimus::annotated(reading, label, obis, meter_time, group.number.into()))
     }
 
     /// The cell, and whether it holds bytes.

@@ -103,13 +103,13 @@ impl<'a> Values<'a> {
         let text = |span: Span| span.of(self.texts);
         let value = text(entry.value);
         Some(match data.channel.read(text(data.description), text(data.unit), value, entry.value.is_bytes) {
-            Ok(reading) => Ok(Reading {
-                label: text(data.label),
-                obis: text(data.obis),
-                meter_time: entry.meter_time,
-                index: Some(data.index),
-                ..reading
-            }),
+            Ok(reading) => Ok(crate::read::solvimus::annotated(
+                reading,
+                text(data.label),
+                text(data.obis),
+                entry.meter_time,
+                data.index,
+            )),
             Err(kind) => Err(fault(kind.of(value))),
         })
     }
