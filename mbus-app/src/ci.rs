@@ -2,6 +2,8 @@
 
 use mbus_frame::Ci;
 
+use crate::Framing;
+
 /// What the payload of a telegram is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "kebab-case"))]
@@ -33,6 +35,11 @@ pub enum Content {
 }
 
 impl Content {
+    /// What `ci` announces on the link of `framing`, unless it is reserved there.
+    pub fn announced_by(ci: Ci, framing: Framing) -> Option<Self> {
+        announced_by(ci, framing.is_wireless()).map(|(_, content)| content)
+    }
+
     /// A name that stays the same in every release, such as `application-error`.
     pub const fn name(self) -> &'static str {
         match self {
@@ -51,13 +58,18 @@ impl Content {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Which fields stand between a CI and the payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub(crate) enum Form {
+#[non_exhaustive]
+pub enum HeaderForm {
+    /// None.
     Absent,
+    /// The access number, the status and the configuration.
     Short,
+    /// The meter's identity, then the fields of a short header.
     Long,
-    /// The ID, access number and status of the fixed data structure.
+    /// The ID, access number and status of the withdrawn fixed data structure.
     Fixed,
 }
 
@@ -69,9 +81,9 @@ pub(crate) const fn is_high_byte_first(ci: Ci) -> bool {
 
 /// The header and content that follow `ci`, unless it is reserved on that link.
 #[inline]
-pub(crate) const fn announced_by(ci: Ci, wireless: bool) -> Option<(Form, Content)> {
+pub(crate) const fn announced_by(ci: Ci, wireless: bool) -> Option<(HeaderForm, Content)> {
     match (ci.0, wireless) {
-        (0x73, true) => Some((Form::Long, Content::CompactFrame)),
+        (0x73, true) => Some((HeaderForm::Long, Content::CompactFrame)),
         // Withdrawn, or not known from the radio.
         (
             ..FIRST_IN_TABLE
@@ -87,7 +99,7 @@ pub(crate) const fn announced_by(ci: Ci, wireless: bool) -> Option<(Form, Conten
             | 0xB8..=0xBF,
             true,
         ) => None,
-        (0x00..=0x1F, _) => Some((Form::Absent, Content::Other)),
+        (0x00..=0x1F, _) => Some((HeaderForm::Absent, Content::Other)),
         (code, _) => match TABLE.split_at_checked(code.wrapping_sub(FIRST_IN_TABLE) as usize) {
             Some((_, [row, ..])) => *row,
             _ => None,
@@ -100,7 +112,7 @@ const TABLE_LEN: usize = 0xC6 - FIRST_IN_TABLE as usize;
 
 /// `on_the_wire` as a table, which is smaller and faster than its code.
 #[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-static TABLE: [Option<(Form, Content)>; TABLE_LEN] = {
+static TABLE: [Option<(HeaderForm, Content)>; TABLE_LEN] = {
     let mut table = [None; TABLE_LEN];
     let mut row = 0;
     while row < TABLE_LEN {
@@ -110,8 +122,8 @@ static TABLE: [Option<(Form, Content)>; TABLE_LEN] = {
     table
 };
 
-const fn on_the_wire(code: u8) -> Option<(Form, Content)> {
-    use {Content::*, Form::*};
+const fn on_the_wire(code: u8) -> Option<(HeaderForm, Content)> {
+    use {Content::*, HeaderForm::*};
     Some(match code {
         0x78 => (Absent, Records),
         0x7A => (Short, Records),

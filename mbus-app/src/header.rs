@@ -3,8 +3,8 @@
 use mbus_frame::{Ci, Control, DeviceType, Identity, LongFrame, Manufacturer, MeterId, PrimaryAddress};
 
 use crate::{
-    Content, Error, ErrorKind, Status,
-    ci::{self, Form},
+    Content, Error, ErrorKind, Framing, Status,
+    ci::{self, HeaderForm},
     record::FixedData,
 };
 
@@ -16,7 +16,7 @@ use crate::{
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Header {
     ci: Option<Ci>,
-    form: Form,
+    form: HeaderForm,
     /// In the fixed data structure, only its ID and device type mean anything.
     meter: Option<Identity>,
     access_number: u8,
@@ -48,7 +48,7 @@ impl Header {
     pub const fn with_ci(self, ci: Ci) -> Self {
         let form = match ci::announced_by(ci, true) {
             Some((form, _)) => form,
-            None => Form::Absent,
+            None => HeaderForm::Absent,
         };
         Self { ci: Some(ci), form, ..self }
     }
@@ -80,7 +80,7 @@ impl Header {
     /// All that names the meter. The fixed data structure has only an ID and a device type.
     #[inline]
     pub fn identity(&self) -> Option<Identity> {
-        self.meter.filter(|_| self.form != Form::Fixed)
+        self.meter.filter(|_| self.form != HeaderForm::Fixed)
     }
 
     /// The number printed on the meter.
@@ -98,7 +98,7 @@ impl Header {
     /// The meter's count of its telegrams, which wraps around.
     #[inline]
     pub fn access_number(&self) -> Option<u8> {
-        (self.form != Form::Absent).then_some(self.access_number)
+        (self.form != HeaderForm::Absent).then_some(self.access_number)
     }
 
     /// The meter's state.
@@ -106,13 +106,13 @@ impl Header {
     pub fn status(&self) -> Option<Status> {
         let mut status = Status::from_code(self.status);
         status.of_fixed_data = self.is_fixed_data();
-        (self.form != Form::Absent).then_some(status)
+        (self.form != HeaderForm::Absent).then_some(status)
     }
 
     /// The configuration field, which old wired meters use as a signature.
     #[inline]
     pub fn configuration(&self) -> Option<u16> {
-        matches!(self.form, Form::Short | Form::Long).then_some(self.configuration)
+        matches!(self.form, HeaderForm::Short | HeaderForm::Long).then_some(self.configuration)
     }
 
     /// The security mode in the configuration field; 0 without one.
@@ -138,21 +138,20 @@ impl Header {
         payload: &[u8],
         buffer: &'b mut [u8],
     ) -> Result<LongFrame<'b>, Error> {
-        let (ci, fields) = self.to_bytes(false).map_err(|kind| kind.at(0))?;
+        let (ci, fields) = self.to_bytes(Framing::Wired)?;
         Ok(LongFrame::build(Control::RSP_UD, address, ci, fields.chain(payload.iter().copied()), buffer)?)
     }
 
-    pub(crate) fn to_bytes(
-        self,
-        wireless: bool,
-    ) -> Result<(Ci, impl Iterator<Item = u8> + Clone + use<>), ErrorKind> {
-        let ci = self.ci.filter(|ci| !ci::is_high_byte_first(*ci)).ok_or(ErrorKind::UnwritableHeader)?;
-        let (form, _) = ci::announced_by(ci, wireless).ok_or(ErrorKind::UnknownCi)?;
+    /// The CI and the fields behind it, as they are sent on the link of `framing`.
+    pub fn to_bytes(self, framing: Framing) -> Result<(Ci, impl Iterator<Item = u8> + Clone + use<>), Error> {
+        let unwritable = ErrorKind::UnwritableHeader.at(0);
+        let ci = self.ci.filter(|_| !self.is_high_byte_first()).ok_or(unwritable)?;
+        let (form, _) = ci::announced_by(ci, framing.is_wireless()).ok_or(ErrorKind::UnknownCi.at(0))?;
         let (meter, skipped) = match (form, self.identity()) {
-            (Form::Long, Some(meter)) => (meter.to_header_bytes(), 0),
-            (Form::Short, _) => ([0; 8], 8),
-            (Form::Absent, _) => ([0; 8], 12),
-            _ => return Err(ErrorKind::UnwritableHeader),
+            (HeaderForm::Long, Some(meter)) => (meter.to_header_bytes(), 0),
+            (HeaderForm::Short, _) => ([0; 8], 8),
+            (HeaderForm::Absent, _) => ([0; 8], 12),
+            _ => return Err(unwritable),
         };
         let [low, high] = self.configuration.to_le_bytes();
         Ok((ci, meter.into_iter().chain([self.access_number, self.status, low, high]).skip(skipped)))
@@ -160,34 +159,64 @@ impl Header {
 
     #[inline]
     pub(crate) const fn of_sender(meter: Option<Identity>) -> Self {
-        Self { ci: None, form: Form::Absent, meter, access_number: 0, status: 0, configuration: 0 }
+        Self { ci: None, form: HeaderForm::Absent, meter, access_number: 0, status: 0, configuration: 0 }
     }
 
     #[inline]
     pub(crate) fn is_fixed_data(&self) -> bool {
-        self.form == Form::Fixed
+        self.form == HeaderForm::Fixed
     }
 
     /// Names the meter of a short header, where that is not the sender.
     pub(crate) fn address_short_header(&mut self, meter: Identity) {
-        if self.form == Form::Short {
+        if self.form == HeaderForm::Short {
             self.meter = Some(meter);
         }
     }
 
     #[inline]
     pub(crate) fn is_long(&self) -> bool {
-        self.form == Form::Long
+        self.form == HeaderForm::Long
+    }
+
+    /// Which fields the header has.
+    #[inline]
+    pub const fn form(&self) -> HeaderForm {
+        self.form
+    }
+
+    /// Whether the header and the records are sent high byte first, in the withdrawn mode 2.
+    #[inline]
+    pub fn is_high_byte_first(&self) -> bool {
+        self.ci.is_some_and(ci::is_high_byte_first)
+    }
+
+    /// The same about `meter`, unless it names a meter itself. A radio link supplies its sender so.
+    #[inline]
+    #[must_use]
+    pub fn or_meter(self, meter: Option<Identity>) -> Self {
+        Self { meter: self.meter.or(meter), ..self }
+    }
+
+    /// Reads the CI that `bytes` start with and its header, and gives the bytes behind them too.
+    /// No bytes at all are a header without fields, and [`Content::Empty`].
+    #[inline]
+    pub fn parse(bytes: &[u8], framing: Framing) -> Result<(Self, Content, &[u8]), Error> {
+        let (mut header, mut rest) = (Self::default(), bytes);
+        match header.take(framing.is_wireless(), &mut rest) {
+            Ok(content) => Ok((header, content, rest)),
+            Err(kind) => Err(kind.at(bytes.len().wrapping_sub(rest.len()))),
+        }
     }
 
     /// Whether the payload needs a key. On the wire, unknown modes are an old meter's signature.
     #[inline]
-    pub(crate) fn announces_encryption(&self, wireless: bool) -> bool {
+    pub fn announces_encryption(&self, framing: Framing) -> bool {
         match self.security_mode() {
             0 => false,
             5 => self.configuration & 0xF0 != 0,
             7 | 9 | 10 => true,
-            _ => wireless,
+            _ => framing.is_wireless(),
         }
     }
 
@@ -202,13 +231,13 @@ impl Header {
         let (form, content) = ci::announced_by(ci, wireless).ok_or(ErrorKind::UnknownCi)?;
         let swapped = ci::is_high_byte_first(ci);
         match (form, fields) {
-            (Form::Absent, _) => *bytes = fields,
-            (Form::Short, &[access_number, status, low, high, ref rest @ ..]) => {
+            (HeaderForm::Absent, _) => *bytes = fields,
+            (HeaderForm::Short, &[access_number, status, low, high, ref rest @ ..]) => {
                 (self.access_number, self.status, *bytes) = (access_number, status, rest);
                 self.configuration = u16::from_le_bytes([low, high]);
             }
             (
-                Form::Long,
+                HeaderForm::Long,
                 &[a, b, c, d, e, f, version, kind, access_number, status, low, high, ref rest @ ..],
             ) => {
                 (self.access_number, self.status, *bytes) = (access_number, status, rest);
@@ -226,7 +255,7 @@ impl Header {
                 ));
                 self.configuration = configuration;
             }
-            (Form::Fixed, &[a, b, c, d, access_number, status, ref rest @ ..])
+            (HeaderForm::Fixed, &[a, b, c, d, access_number, status, ref rest @ ..])
                 if rest.len() == FixedData::LEN =>
             {
                 (self.access_number, self.status, *bytes) = (access_number, status, rest);
@@ -235,7 +264,7 @@ impl Header {
                 self.meter =
                     Some(Identity::new(id, Manufacturer::from_code(0), 0, FixedData::device_type(rest)));
             }
-            (Form::Fixed, _) => {
+            (HeaderForm::Fixed, _) => {
                 *bytes = fields.get(6 + FixedData::LEN..).unwrap_or_default();
                 return Err(ErrorKind::FixedDataLength);
             }

@@ -41,10 +41,13 @@
 #[path = "private.rs"]
 pub mod __private;
 mod ci;
+pub mod dif;
 mod error;
+mod fragment;
 mod header;
 mod link;
 mod obis;
+mod payload;
 mod profile;
 mod quantity;
 mod record;
@@ -58,20 +61,22 @@ mod value;
 mod vif;
 
 pub use chrono;
-pub use ci::Content;
+pub use ci::{Content, HeaderForm};
 pub use error::{Error, ErrorKind};
+pub use fragment::FragmentControl;
 pub use header::Header;
 pub use link::{Framing, Link};
 pub use mbus_frame::{
-    self, Ci, Control, DeviceType, Identity, Manufacturer, MeterId, ParseError, PrimaryAddress,
+    self, Ci, Control, DeviceType, Identity, Manufacturer, MeterId, ParseError, PrimaryAddress, hex,
 };
 pub use obis::Obis;
+pub use payload::Payload;
 pub use profile::{Profile, ProfileEntry};
 pub use quantity::Quantity;
-pub use record::{Coding, Function, Record, RecordWriter, Records};
+pub use record::{Coding, Function, LayoutItem, Record, RecordHead, RecordWriter, Records};
 pub use register::Register;
 pub use status::{ApplicationError, Status};
 pub use telegram::{Security, Telegram};
 pub use unit::Unit;
 pub use value::{Decimal, Real, Text, TimePoint, Value};
-pub use vif::{Modifier, Modifiers};
+pub use vif::{Modifier, Modifiers, ValueKind};

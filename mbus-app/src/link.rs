@@ -28,7 +28,6 @@ impl Framing {
     }
 
     /// Where the byte at `position` of [`Link::body`] lies among the bytes as received.
-    #[doc(hidden)]
     pub const fn input_offset(self, position: usize) -> usize {
         position.saturating_add(match self {
             Self::Stored => 0,
@@ -50,6 +49,12 @@ pub struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
+    /// The link of a frame that the caller has checked: see [`as_bytes`](Self::as_bytes) and [`body`](Self::body).
+    #[inline]
+    pub const fn new(framing: Framing, bytes: &'a [u8], body: &'a [u8]) -> Self {
+        Self { framing, bytes, body }
+    }
+
     /// How the bytes were framed.
     #[inline]
     pub const fn framing(&self) -> Framing {

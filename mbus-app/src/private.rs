@@ -33,7 +33,7 @@ pub fn header_bytes(
     header: Header,
     wireless: bool,
 ) -> Result<(Ci, impl Iterator<Item = u8> + Clone), ErrorKind> {
-    header.to_bytes(wireless)
+    header.to_bytes(if wireless { Framing::Stripped } else { Framing::Wired }).map_err(|error| error.kind())
 }
 
 #[inline]
@@ -49,7 +49,7 @@ pub fn has_withdrawn_form(header: &Header) -> bool {
 
 #[inline]
 pub fn announces_encryption(header: &Header, wireless: bool) -> bool {
-    header.announces_encryption(wireless)
+    header.announces_encryption(if wireless { Framing::Stripped } else { Framing::Wired })
 }
 
 #[derive(Clone, Copy, Debug)]

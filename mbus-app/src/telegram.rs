@@ -5,7 +5,7 @@ use core::fmt;
 use mbus_frame::{Ci, Identity, LongFrame, MeterId};
 
 use crate::{
-    ApplicationError, Content, Error, ErrorKind, Header, Link, Records, ci,
+    ApplicationError, Content, Error, ErrorKind, Framing, Header, Link, Payload, Record, Records, ci,
     record::{FixedData, Origin},
 };
 
@@ -90,6 +90,54 @@ impl<'a> Telegram<'a> {
             withheld_len: 0,
             message_counter: None,
         })
+    }
+
+    /// A telegram from what a link or security layer has read. The caller vouches for the parts.
+    #[inline]
+    pub fn from_parts(link: Link<'a>, header: Header, payload: Payload<'a>) -> Self {
+        let Payload { content, bytes, start, security, unprotected_len, withheld_len, message_counter } =
+            payload;
+        let origin =
+            start.map_or(Origin::NONE, |start| Origin { framing: link.framing, start: start as u16 });
+        Self {
+            link,
+            header,
+            content,
+            payload: bytes,
+            origin,
+            security,
+            unprotected_len,
+            withheld_len,
+            message_counter,
+        }
+    }
+
+    /// The inverse of [`from_parts`](Self::from_parts).
+    #[inline]
+    pub fn into_parts(self) -> (Link<'a>, Header, Payload<'a>) {
+        let Self {
+            link,
+            header,
+            content,
+            payload: bytes,
+            origin,
+            security,
+            unprotected_len,
+            withheld_len,
+            message_counter,
+        } = self;
+        let start = (!self.is_rebuilt()).then_some(origin.start.into());
+        (
+            link,
+            header,
+            Payload { content, bytes, start, security, unprotected_len, withheld_len, message_counter },
+        )
+    }
+
+    /// The record whose [`position`](Record::position) this is, without a walk over those before it.
+    /// A position that no record of this telegram gave may give a record that was never sent.
+    pub fn record_at(&self, position: usize) -> Option<Record<'a>> {
+        self.records().record_at(position)
     }
 
     /// The records, in the meter's order.
@@ -235,7 +283,7 @@ fn read_header(header: &mut Header, bytes: &mut &[u8]) -> Result<Content, ErrorK
     }
     Ok(match header.take(false, bytes)? {
         _ if is_fragment => Content::Fragment,
-        _ if header.announces_encryption(false) => Content::Encrypted,
+        _ if header.announces_encryption(Framing::Wired) => Content::Encrypted,
         content => content,
     })
 }

@@ -108,6 +108,13 @@ pub struct ParseError {
     pub(crate) expected: &'static str,
 }
 
+impl ParseError {
+    /// The error that prints as `expected` and then `what`, such as `a key of 32 hex digits`.
+    pub const fn expected(what: &'static str) -> Self {
+        Self { expected: what }
+    }
+}
+
 impl fmt::Display for ParseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "expected {}", self.expected)

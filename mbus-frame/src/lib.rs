@@ -40,6 +40,7 @@ mod device_type;
 mod error;
 mod frame;
 mod framer;
+pub mod hex;
 mod identity;
 #[cfg(feature = "serde")]
 mod serde_text;
@@ -50,12 +51,14 @@ pub use error::{Error, ErrorKind, ParseError};
 pub use frame::{Frame, LongFrame, ShortFrame};
 pub use framer::Framer;
 pub use identity::{Identity, Manufacturer, MeterId};
+#[cfg(feature = "serde")]
+pub use serde_text::deserialize_from_str;
 
 /// What the other crates of this workspace share. It is no part of the API.
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "serde")]
-    pub use crate::serde_text::deserialize_text;
+    pub use crate::serde_text::deserialize_from_str as deserialize_text;
 
     /// A [`ParseError`](crate::ParseError) that says what was expected.
     pub const fn expected(what: &'static str) -> crate::ParseError {

@@ -4,17 +4,17 @@ use core::{fmt, marker::PhantomData, str::FromStr};
 
 use serde::{Deserializer, de};
 
-use crate::{Manufacturer, MeterId, ParseError};
+use crate::{Manufacturer, MeterId};
 
-/// Reads a string and parses it.
-pub fn deserialize_text<'de, T, D>(deserializer: D) -> Result<T, D::Error>
+/// Deserialises a string and parses it, without a heap. It suits `#[serde(deserialize_with)]`.
+pub fn deserialize_from_str<'de, T, D>(deserializer: D) -> Result<T, D::Error>
 where
-    T: FromStr<Err = ParseError>,
+    T: FromStr<Err: fmt::Display>,
     D: Deserializer<'de>,
 {
     struct Parse<T>(PhantomData<T>);
 
-    impl<T: FromStr<Err = ParseError>> de::Visitor<'_> for Parse<T> {
+    impl<T: FromStr<Err: fmt::Display>> de::Visitor<'_> for Parse<T> {
         type Value = T;
 
         fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -42,7 +42,7 @@ macro_rules! __serde_as_text {
 
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                $crate::__private::deserialize_text(deserializer)
+                $crate::deserialize_from_str(deserializer)
             }
         }
     )*};

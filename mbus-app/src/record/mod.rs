@@ -3,6 +3,7 @@
 mod coding;
 mod fixed;
 mod flags;
+mod layout;
 mod records;
 mod syntax;
 mod vif_info;
@@ -14,6 +15,7 @@ pub use coding::Coding;
 pub(crate) use coding::{Field, Format, fixed_field};
 pub(crate) use fixed::FixedData;
 pub(crate) use flags::Flags;
+pub use layout::{LayoutItem, RecordHead};
 pub(crate) use records::Origin;
 pub use records::Records;
 pub(crate) use syntax::{FILLER, Head, MANUFACTURER_DATA, MORE_RECORDS};
@@ -21,7 +23,7 @@ use vif_info::VifInfo;
 pub use writer::RecordWriter;
 
 use crate::{
-    Modifier, Modifiers, Quantity, Text, Unit, Value,
+    Modifier, Modifiers, Quantity, Text, Unit, Value, ValueKind,
     vif::{Meaning, Vif},
 };
 
@@ -80,7 +82,6 @@ impl<'a> Record<'a> {
     /// A record without data, to learn the meaning of a DIF and a VIF that a report prints.
     ///
     /// Both come with their extensions, and the VIF without a plain-text unit.
-    #[doc(hidden)]
     pub fn from_codes(dif: &'a [u8], vif: &'a [u8]) -> Option<Self> {
         let Head { dif_len, vif: info, .. } = Head::from_codes(dif, vif)?;
         Some(Self {
@@ -117,6 +118,20 @@ impl<'a> Record<'a> {
     #[inline]
     pub fn exponent(&self) -> i8 {
         self.vif.meaning().exponent()
+    }
+
+    /// The unit and the power of ten that the modifiers alone give, for a report that has no word for
+    /// the VIF. Unless a modifier [replaces the unit](Modifier::replaces_unit), there is none.
+    pub fn scale_of_modifiers(&self) -> (Unit, i8) {
+        if self.modifiers().any(Modifier::replaces_unit) {
+            return (self.unit(), self.exponent());
+        }
+        (Unit::NONE, self.modifiers().map(Modifier::exponent).fold(0, i8::saturating_add))
+    }
+
+    /// What the VIF and the modifiers say that the data is, whatever the meter has sent.
+    pub fn value_kind(&self) -> ValueKind {
+        ValueKind::of(Some(self.quantity()), self.modifiers())
     }
 
     /// The unit, with all that the modifiers do to it.
@@ -206,7 +221,6 @@ impl<'a> Record<'a> {
     }
 
     /// The leading bytes of [`vif`](Self::vif) that name the quantity: `13`, or `FD 17`.
-    #[doc(hidden)]
     pub fn quantity_code(&self) -> impl Iterator<Item = u8> + Clone + use<'a> {
         self.vif().take(self.vif.codes(self.from_vif).code_len())
     }
@@ -263,11 +277,7 @@ impl<'a> Record<'a> {
 #[cold]
 #[inline(never)]
 fn with_factors(vif: VifInfo, from_vif: &[u8]) -> Unit {
-    let (base, modifiers) =
-        (Unit::new(vif.meaning().base()), vif.codes(from_vif).modifiers(vif.has(Flags::IN_COMMAND)));
-    // A modifier that replaces the unit also drops the factors before it.
-    modifiers
-        .fold(base, |unit, modifier| if modifier.replaces_unit() { base } else { modifier.apply_to(unit) })
+    Unit::new(vif.meaning().base()).with_factors(vif.codes(from_vif).modifiers(vif.has(Flags::IN_COMMAND)))
 }
 
 /// For people: `volume (backward, storage 1): 12.565 m3`.

@@ -97,6 +97,15 @@ impl<'a> Records<'a> {
         matches!(self.rest, [MORE_RECORDS, ..])
     }
 
+    /// The record at `position` of a payload that has not been walked yet.
+    pub(crate) fn record_at(mut self, position: usize) -> Option<Record<'a>> {
+        if let Then::Counters(_) = self.then {
+            return self.flatten().find(|counter| counter.position() == position);
+        }
+        self.rest = self.rest.get(position..)?;
+        self.next()?.ok().filter(|record| record.position() == position)
+    }
+
     /// The iterator at its end.
     pub(crate) fn finished(mut self) -> Self {
         self.by_ref().for_each(drop);

@@ -52,13 +52,11 @@ impl TimePoint {
     }
 
     /// Unpacks a date of type G, which some reports print as a number.
-    #[doc(hidden)]
     pub fn from_type_g(packed: u16) -> Option<Self> {
         super::decode_time(packed.into(), 2)
     }
 
     /// Unpacks a date and time of type F, which some reports print as a number.
-    #[doc(hidden)]
     pub fn from_type_f(packed: u32) -> Option<Self> {
         super::decode_time(packed.into(), 4)
     }

@@ -96,3 +96,29 @@ pub(crate) fn codes_for(quantity: Quantity) -> impl Iterator<Item = (&'static [u
         .flat_map(|(prefix, table)| (0..128).zip(table).map(move |(code, meaning)| (prefix, code, *meaning)))
         .filter(move |(_, _, meaning)| meaning.quantity() == quantity)
 }
+
+/// What the codes of a record say that its data is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum ValueKind {
+    /// A measurement, a count or a code. A meter may also send text in its place.
+    Number,
+    /// A date, a time of day, or both.
+    Time,
+    /// Bytes that make no single value: a container, a key or a compact profile.
+    Bytes,
+}
+
+impl ValueKind {
+    /// The kind of a value of `quantity` with `modifiers`. An unknown quantity counts as a number.
+    pub fn of(quantity: Option<Quantity>, modifiers: impl IntoIterator<Item = Modifier>) -> Self {
+        let code = quantity.and_then(|quantity| codes_for(quantity).next());
+        let plain = code.map_or(Meaning::RESERVED, |(_, _, meaning)| meaning);
+        match plain.modified(modifiers.into_iter(), Flags::NONE).0.kind() {
+            Kind::TIME => Self::Time,
+            Kind::BYTES => Self::Bytes,
+            _ => Self::Number,
+        }
+    }
+}

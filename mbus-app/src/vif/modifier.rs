@@ -81,7 +81,6 @@ impl Modifier {
     }
 
     /// The unit that a value in `unit` has with this modifier.
-    #[doc(hidden)]
     pub fn apply_to(self, unit: Unit) -> Unit {
         match *self.effect() {
             Effect::Replace(base, _) => Unit::new(base),
@@ -92,9 +91,21 @@ impl Modifier {
     }
 
     /// Whether the value is no longer in the quantity's unit, but a count, a duration or a date.
-    #[doc(hidden)]
     pub fn replaces_unit(self) -> bool {
         matches!(self.effect(), Effect::Replace(..) | Effect::DropUnit)
+    }
+
+    /// Whether it makes the value a date, such as that of a maximum.
+    pub fn gives_date(self) -> bool {
+        matches!(self.effect(), Effect::Replace(_, Kind::TIME))
+    }
+
+    /// The power of ten by which it scales the value.
+    pub fn exponent(self) -> i8 {
+        match *self.effect() {
+            Effect::Scale(exponent) => exponent,
+            _ => 0,
+        }
     }
 
     /// The VIFE that multiplies by ten to this power.
@@ -113,7 +124,8 @@ impl Modifier {
         self.effect_place() == 0
     }
 
-    pub(crate) fn is_profile(self) -> bool {
+    /// Whether it makes the record a compact profile.
+    pub fn is_profile(self) -> bool {
         matches!(self.effect(), Effect::Profile)
     }
 
@@ -129,6 +141,19 @@ impl Modifier {
     #[inline]
     fn effect_place(self) -> usize {
         EFFECTS.1.get(usize::from(self.0)).copied().unwrap_or(0).into()
+    }
+}
+
+impl Unit {
+    /// This unit with the factors that `modifiers` append: `m3` per hour is `m3/h`.
+    ///
+    /// `self` is the unit that the value has apart from factors, as [`base`](Self::base) gives it.
+    /// A modifier that [replaces the unit](Modifier::replaces_unit) drops the factors before it.
+    #[must_use]
+    pub fn with_factors(self, modifiers: impl IntoIterator<Item = Modifier>) -> Self {
+        let apply =
+            |unit, modifier: Modifier| if modifier.replaces_unit() { self } else { modifier.apply_to(unit) };
+        modifiers.into_iter().fold(self, apply)
     }
 }
 
