@@ -20,6 +20,9 @@ struct Input {
     retries: u8,
     timeout_ms: Option<u32>,
     is_gateway: bool,
+    pause_ms: Option<u32>,
+    rewinds_on_reset_only: bool,
+    is_selected_by_id_only: bool,
     start_ms: u32,
     piece_len: u8,
     meters: [Option<Meter>; 3],
@@ -29,7 +32,7 @@ struct Input {
 
 #[derive(Arbitrary, Debug)]
 enum Task {
-    Read { max_telegrams: u8 },
+    Read { max_telegrams: u8, application: Option<u8> },
     Scan,
     Search(u8),
     SetAddress(u8),
@@ -217,9 +220,9 @@ fn reaches(target: Target, address: PrimaryAddress, identity: Option<Identity>) 
     }
 }
 
-fn read(wire: &mut Wire<'_>, meters: &[&Meter], target: Target, config: Config, max_telegrams: u8) {
+fn read(wire: &mut Wire<'_>, meters: &[&Meter], target: Target, readout: Readout, max_telegrams: u8) {
     let mut frames = Vec::new();
-    let readout = Readout::new(target, config).with_max_telegrams(max_telegrams.into());
+    let readout = readout.with_max_telegrams(max_telegrams.into());
     let result = wire.run(readout, |frame, request| {
         let identity = Telegram::from_frame(frame).ok().and_then(|telegram| telegram.identity());
         assert!(frame.control().is_data_reply() && reaches(target, frame.address(), identity), "wrong meter");
@@ -228,6 +231,13 @@ fn read(wire: &mut Wire<'_>, meters: &[&Meter], target: Target, config: Config, 
     });
     assert!(frames.len() <= max_telegrams.max(1).into() && (result.is_err() || !frames.is_empty()));
 
+    // A full name whose selections are all lost is tried by its ID alone.
+    let target = match target {
+        Target::Secondary(name) if wire.harm > Harm::None => {
+            name.id().map_or(SecondaryAddress::ANY.into(), Target::from)
+        }
+        _ => target,
+    };
     let is_reached = |meter: &&&Meter| reaches(target, meter.address(), Some(meter.name.identity()));
     if let ([meter], true) =
         (&meters.iter().filter(is_reached).collect::<Vec<_>>()[..], wire.harm < Harm::Any)
@@ -246,7 +256,9 @@ fn scan(wire: &mut Wire<'_>, meters: &[&Meter], scan: Scan) -> BTreeSet<Identity
     for (index, finding) in listed.iter().enumerate() {
         assert!(listed[..index].iter().all(|other| other.target() != finding.target()), "listed twice");
         // A primary scan takes a meter that no selection reaches for one that knows none.
-        let is_certain = if matches!(finding.target(), Target::Primary(_)) { Harm::None } else { Harm::Loss };
+        // Likewise, it takes an answered selection to show that a meter is not selected by its ID alone.
+        let is_by_full_name = finding.identity().is_some_and(|identity| finding.target() == identity.into());
+        let is_certain = if is_by_full_name { Harm::Loss } else { Harm::None };
         let has_wildcard = |id: MeterId| id.to_ascii().contains(&b'f');
         // No selection singles out either of two meters with a digit F in different places.
         let is_beyond_search = is_certain == Harm::None
@@ -264,6 +276,7 @@ fuzz_target!(|input: Input| {
     let config = if input.is_gateway { Config::gateway(baud) } else { Config::new(baud) };
     let config =
         input.timeout_ms.map_or(config, |ms| config.with_timeout_ms(ms)).with_retries(input.retries % 4);
+    let config = input.pause_ms.map_or(config, |ms| config.with_pause_ms(ms));
     let target = match input.target {
         Whom::Address(address) => Target::from(PrimaryAddress(address)),
         Whom::Id(name) => name.identity().id().into(),
@@ -283,9 +296,23 @@ fuzz_target!(|input: Input| {
     for telegram in meters.iter().flat_map(|meter| meter.telegrams()) {
         wire.meters.add(LongFrame::parse(&telegram).unwrap());
     }
+    if input.rewinds_on_reset_only {
+        wire.meters.add_habit(Habit::RewindsOnResetOnly);
+    }
+    // Meters that only a shared ID selects cannot be told apart, so no promise holds for them.
+    let is_distinct = |name: &Identity| {
+        names.iter().filter(|other| SecondaryAddress::from(name.id()).matches(**other)).count() == 1
+    };
+    if input.is_selected_by_id_only && names.iter().all(is_distinct) {
+        wire.meters.add_habit(Habit::SelectedByIdOnly);
+    }
 
     match input.task {
-        Task::Read { max_telegrams } => read(&mut wire, &meters, target, config, max_telegrams),
+        Task::Read { max_telegrams, application } => {
+            let readout =
+                application.into_iter().fold(Readout::new(target, config), Readout::with_application);
+            read(&mut wire, &meters, target, readout, max_telegrams);
+        }
         Task::Scan => {
             let found = scan(&mut wire, &meters, Scan::primary(config));
             for meter in meters.iter().filter(|_| wire.harm == Harm::None) {

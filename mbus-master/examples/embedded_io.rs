@@ -25,7 +25,10 @@ fn read_energy(
     let mut buffer = [0; 16];
     loop {
         match readout.poll(millis()) {
-            Step::Send(bytes) => uart.write_all(bytes).map_err(|_| Failure::Uart)?,
+            // A buffered UART may hold the request back until it is flushed.
+            Step::Send(bytes) => {
+                uart.write_all(bytes).and_then(|()| uart.flush()).map_err(|_| Failure::Uart)?
+            }
             // A board may sleep here, until a byte comes or the time is up.
             Step::Wait(_) if matches!(uart.read_ready(), Ok(false)) => {}
             Step::Wait(_) => match uart.read(&mut buffer) {
@@ -45,9 +48,18 @@ fn read_energy(
     }
 }
 
+fn read_demo_meter() -> Result<Decimal, Failure> {
+    let start = Instant::now();
+    read_energy(&mut UartWithMeter::default(), || start.elapsed().as_millis() as u32, PrimaryAddress(5))
+}
+
+#[test]
+fn the_energy_is_read_through_a_buffered_uart() {
+    assert_eq!(read_demo_meter().unwrap(), 12_345_000.into());
+}
+
 fn main() {
-    let (mut uart, start) = (UartWithMeter::default(), Instant::now());
-    match read_energy(&mut uart, || start.elapsed().as_millis() as u32, PrimaryAddress(5)) {
+    match read_demo_meter() {
         Ok(energy) => println!("{energy} Wh"),
         Err(Failure::Bus(error)) => panic!("{error}"),
         Err(failure) => panic!("{failure:?}"),
@@ -55,36 +67,40 @@ fn main() {
 }
 
 #[derive(Default)]
-struct UartWithMeter(VecDeque<u8>);
+struct UartWithMeter {
+    unsent: Vec<u8>,
+    received: VecDeque<u8>,
+}
 
 impl ErrorType for UartWithMeter {
     type Error = Infallible;
 }
 
 impl Write for UartWithMeter {
-    fn write(&mut self, request: &[u8]) -> Result<usize, Infallible> {
-        self.0.extend(match request {
-            [0x10, 0x40, ..] => &[0xE5][..],
-            _ => &[0x68, 7, 7, 0x68, 0x08, 5, 0x78, 0x02, 0x06, 0x39, 0x30, 0xF6, 0x16],
-        });
-        Ok(request.len())
+    fn write(&mut self, bytes: &[u8]) -> Result<usize, Infallible> {
+        self.unsent.extend(bytes);
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> Result<(), Infallible> {
+        self.received.extend(match std::mem::take(&mut self.unsent)[..] {
+            [0x10, 0x40, ..] => &[0xE5][..],
+            _ => &[0x68, 7, 7, 0x68, 0x08, 5, 0x78, 0x02, 0x06, 0x39, 0x30, 0xF6, 0x16],
+        });
         Ok(())
     }
 }
 
 impl ReadReady for UartWithMeter {
     fn read_ready(&mut self) -> Result<bool, Infallible> {
-        Ok(!self.0.is_empty())
+        Ok(!self.received.is_empty())
     }
 }
 
 impl Read for UartWithMeter {
     fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Infallible> {
-        let len = buffer.len().min(self.0.len());
-        buffer.iter_mut().zip(self.0.drain(..len)).for_each(|(to, byte)| *to = byte);
+        let len = buffer.len().min(self.received.len());
+        buffer.iter_mut().zip(self.received.drain(..len)).for_each(|(to, byte)| *to = byte);
         Ok(len)
     }
 }

@@ -1,8 +1,18 @@
-//! The two ways to address a meter.
+//! The two ways to address a meter: by its primary address, or by selecting its secondary address.
+//!
+//! ```text
+//! secondary address:  ID (4, lowest digits first) | manufacturer (2) | version | device type
+//! ```
 
 use core::{fmt, str::FromStr};
 
 use mbus_frame::{DeviceType, Identity, Manufacturer, MeterId, ParseError, PrimaryAddress};
+use nom::{
+    IResult, Parser,
+    branch::alt,
+    bytes::complete::take_while_m_n,
+    combinator::{all_consuming, success},
+};
 
 /// Whom an operation is for. Every kind of address converts into it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,7 +42,15 @@ impl Target {
         !matches!(self, Self::Primary(PrimaryAddress::SELECTED | PrimaryAddress::BROADCAST))
     }
 
-    /// The A field of requests to it.
+    /// The selection by the ID alone, if this is one that says more than the ID.
+    pub(crate) fn by_id_alone(self) -> Option<Self> {
+        match self {
+            Self::Secondary(address) if address != address.id_alone() => Some(address.id_alone().into()),
+            _ => None,
+        }
+    }
+
+    /// The A field of requests to this target.
     pub(crate) const fn link_address(self) -> PrimaryAddress {
         match self {
             Self::Primary(address) => address,
@@ -95,7 +113,9 @@ impl SecondaryAddress {
     /// The same for this manufacturer only.
     #[must_use]
     pub const fn with_manufacturer(mut self, manufacturer: Manufacturer) -> Self {
-        [self.0[4], self.0[5]] = manufacturer.code().to_le_bytes();
+        let [low, high] = manufacturer.code().to_le_bytes();
+        self.0[4] = low;
+        self.0[5] = high;
         self
     }
 
@@ -137,6 +157,16 @@ impl SecondaryAddress {
         Identity::from_header_bytes(self.0).id()
     }
 
+    /// The same ID, with wildcards in the four bytes after it.
+    pub(crate) fn id_alone(self) -> Self {
+        self.id_with_wildcards().into()
+    }
+
+    /// The eight bytes as one number, whose lowest digits are those of the ID.
+    pub(crate) const fn bits(self) -> u64 {
+        u64::from_le_bytes(self.0)
+    }
+
     const fn after_id(self) -> u32 {
         u64::from_be_bytes(self.0) as u32
     }
@@ -164,15 +194,28 @@ impl FromStr for SecondaryAddress {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let (id, rest) = text.split_at_checked(8).filter(|_| text.len() == 16).unwrap_or((text, "ffffffff"));
-        let (Ok(id), Ok(rest)) = (id.parse::<MeterId>(), rest.parse::<MeterId>()) else {
-            return Err(mbus_frame::__private::expected(
-                "a meter ID of up to 8 digits, or a secondary address of 16",
-            ));
-        };
-        let ([a, b, c, d], [e, f, g, h]) = (id.to_bcd().to_le_bytes(), rest.to_bcd().to_be_bytes());
-        Ok(Self([a, b, c, d, e, f, g, h]))
+        match secondary_address(text) {
+            Ok((_, address)) => Ok(address),
+            Err(_) => Err(ParseError::expected("a meter ID of up to 8 digits, or a secondary address of 16")),
+        }
     }
+}
+
+/// ```text
+/// 12345678 9615 01 04    the ID as printed, and the four bytes after it in wire order
+/// 345678                 the ID alone, whose leading zeros may be missing
+/// ```
+fn secondary_address(text: &str) -> IResult<&str, SecondaryAddress, ()> {
+    let digits = |least| {
+        take_while_m_n(least, 8, |digit: char| digit.is_ascii_hexdigit())
+            .map_res(|digits| u32::from_str_radix(digits, 16))
+    };
+    let full_name = (digits(8), digits(8));
+    let id_alone = (digits(1), success(u32::MAX));
+    let (rest, (id, after_id)) = all_consuming(alt((full_name, id_alone))).parse(text)?;
+    let [a, b, c, d] = id.to_le_bytes();
+    let [e, f, g, h] = after_id.to_be_bytes();
+    Ok((rest, SecondaryAddress([a, b, c, d, e, f, g, h])))
 }
 
 impl fmt::Display for SecondaryAddress {
@@ -196,6 +239,3 @@ impl defmt::Format for SecondaryAddress {
         defmt::write!(f, "{}{=u32:08x}", self.id_with_wildcards(), self.after_id());
     }
 }
-
-#[cfg(feature = "serde")]
-mbus_frame::__serde_as_text!(SecondaryAddress);

@@ -7,7 +7,7 @@ use mbus_frame::{Ci, PrimaryAddress};
 use crate::{
     Baud, Config, ErrorKind, Operation, Target,
     line::{Answer, Line, Request},
-    operation::{Machine, Signal, Token},
+    operation::{Machine, Signal},
 };
 
 /// Sends one command, and ends when it is acknowledged. It has no items.
@@ -33,7 +33,11 @@ impl Command {
     /// Resets the meter's application. A `subcode` picks the data set that it sends from then on,
     /// such as `0x10` for user data; meters differ in what they make of it.
     pub fn application_reset(target: impl Into<Target>, subcode: Option<u8>, config: Config) -> Self {
-        Self::ping(target, config).then(Ci::APPLICATION_RESET, subcode.as_slice())
+        let opening = Self::ping(target, config);
+        match subcode {
+            Some(subcode) => opening.then(Ci::APPLICATION_RESET, [subcode]),
+            None => opening.then(Ci::APPLICATION_RESET, []),
+        }
     }
 
     /// Tells the meter to change to `baud`, at the old rate in `config`.
@@ -41,10 +45,10 @@ impl Command {
     /// Then switch the port and [`ping`](Self::ping) at the new rate at once, or the meter falls
     /// back. Do so after an error too: the meter may have changed and its acknowledgement been lost.
     pub fn set_baud(target: impl Into<Target>, baud: Baud, config: Config) -> Self {
-        Self::ping(target, config).then(baud.ci(), &[])
+        Self::ping(target, config).then(baud.ci(), [])
     }
 
-    fn then(mut self, ci: Ci, data: &[u8]) -> Self {
+    fn then<const LEN: usize>(mut self, ci: Ci, data: [u8; LEN]) -> Self {
         self.request = Some(Request::command(self.target, ci, data));
         self
     }
@@ -82,7 +86,7 @@ impl Machine for Command {
 impl Operation for Command {
     type Item<'a> = Infallible;
 
-    fn item(&self, _: Token) -> Option<Infallible> {
+    fn last_item(&self) -> Option<Infallible> {
         None
     }
 }

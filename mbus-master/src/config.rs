@@ -47,7 +47,8 @@ impl Baud {
 
     /// How long `bits` take, rounded up.
     const fn millis(self, bits: u32) -> u32 {
-        ((bits * 10).div_ceil(3) + (1 << self as u32) - 1) >> self as u32
+        // Every rate is a multiple of 100, and dividing by that first keeps the product small.
+        (bits * 10).div_ceil(self.rate() / 100)
     }
 }
 
@@ -55,9 +56,10 @@ impl FromStr for Baud {
     type Err = ParseError;
 
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        text.parse().ok().and_then(Self::from_rate).ok_or(mbus_frame::__private::expected(
-            "a baud rate of 300, 600, 1200, 2400, 4800, 9600, 19200 or 38400",
-        ))
+        text.parse()
+            .ok()
+            .and_then(Self::from_rate)
+            .ok_or(ParseError::expected("a baud rate of 300, 600, 1200, 2400, 4800, 9600, 19200 or 38400"))
     }
 }
 
@@ -67,13 +69,10 @@ impl fmt::Display for Baud {
     }
 }
 
-#[cfg(feature = "serde")]
-mbus_frame::__serde_as_text!(Baud);
-
 const CHARACTER_BITS: u32 = 11;
 const USB_ADAPTER_MS: u32 = 100;
 const NETWORK_MS: u32 = 500;
-/// Keeps every sum of times far from overflowing.
+/// This limit on timeouts and pauses keeps every sum of times far from overflowing.
 const MAX_TIMEOUT_MS: u32 = 3_600_000;
 
 /// How the bus is reached, how long to wait and how often to ask.
@@ -84,15 +83,28 @@ pub struct Config {
     is_gateway: bool,
     timeout_ms: Option<u32>,
     retries: u8,
+    pause_ms: u32,
+    wake_up_zeros: u16,
 }
 
 impl Config {
     /// The retries unless [`with_retries`](Self::with_retries) sets another number.
     pub const DEFAULT_RETRIES: u8 = 2;
 
+    /// The pause unless [`with_pause_ms`](Self::with_pause_ms) sets another. Some meters do not hear
+    /// a request that comes sooner.
+    pub const DEFAULT_PAUSE_MS: u32 = 20;
+
     /// For a UART or a USB adapter: the timeout is 341 bit times and 150 ms.
     pub const fn new(baud: Baud) -> Self {
-        Self { baud, is_gateway: false, timeout_ms: None, retries: Self::DEFAULT_RETRIES }
+        Self {
+            baud,
+            is_gateway: false,
+            timeout_ms: None,
+            retries: Self::DEFAULT_RETRIES,
+            pause_ms: Self::DEFAULT_PAUSE_MS,
+            wake_up_zeros: 0,
+        }
     }
 
     /// For a network gateway whose bus runs at `baud`. The timeout also allows for the network,
@@ -126,6 +138,23 @@ impl Config {
         Self { retries, ..self }
     }
 
+    /// The same with this least silence between a reply and the next request, up to an hour.
+    ///
+    /// The 11 bit times that the standard demands, or 33 after a failure, are kept in any case.
+    #[must_use]
+    pub const fn with_pause_ms(self, pause_ms: u32) -> Self {
+        Self { pause_ms: if pause_ms < MAX_TIMEOUT_MS { pause_ms } else { MAX_TIMEOUT_MS }, ..self }
+    }
+
+    /// The same, sending this many zero bytes right before each request, to wake a battery meter.
+    ///
+    /// They come as [`Step::Send`](crate::Step::Send)s of their own. Their echo is dropped, and
+    /// their time on the wire is added to the timeout.
+    #[must_use]
+    pub const fn with_wake_up_zeros(self, wake_up_zeros: u16) -> Self {
+        Self { wake_up_zeros, ..self }
+    }
+
     /// The rate of the bus.
     pub const fn baud(&self) -> Baud {
         self.baud
@@ -133,6 +162,10 @@ impl Config {
 
     pub(crate) const fn retries(&self) -> u8 {
         self.retries
+    }
+
+    pub(crate) const fn wake_up_zeros(&self) -> usize {
+        self.wake_up_zeros as usize
     }
 
     /// The silence that ends the wait for a reply of up to `reply_len` bytes.
@@ -147,12 +180,14 @@ impl Config {
 
     /// How long after a request is handed over its timeout starts.
     pub(crate) const fn sending_ms(&self, request_len: usize) -> u32 {
-        if self.is_gateway && self.timeout_ms.is_some() { 0 } else { self.wire_ms(request_len) }
+        let timeout_covers_request = self.is_gateway && self.timeout_ms.is_some();
+        self.wire_ms(self.wake_up_zeros() + if timeout_covers_request { 0 } else { request_len })
     }
 
     /// The idle time before a request. The caller's clock may be about to tick, hence one more.
-    pub(crate) const fn gap_ms(&self, after_failure: bool) -> u32 {
-        self.wire_ms(if after_failure { 3 } else { 1 }) + 1
+    pub(crate) fn gap_ms(&self, after_failure: bool) -> u32 {
+        let characters = if after_failure { 3 } else { 1 };
+        self.wire_ms(characters).max(self.pause_ms) + 1
     }
 
     /// How long bytes may keep coming that answer nothing: a late frame and a damaged one.

@@ -41,7 +41,7 @@ pub enum ErrorKind {
     Noise,
     /// The meter still had more telegrams when the readout reached its limit.
     TelegramLimit,
-    /// The last telegram could not be read, so it is not known whether another follows.
+    /// The last telegram could not be read as records, so it is not known whether another follows.
     /// See [`Readout::set_sequel`](crate::Readout::set_sequel).
     MoreUnknown,
     /// The last telegram is an application error in the place of readings.
@@ -56,6 +56,8 @@ pub enum ErrorKind {
     Closed,
     /// The port failed. Only the blocking driver gives this.
     Port,
+    /// The meter is there, but did not acknowledge the application select, so it was not read.
+    ApplicationNotSelected,
 }
 
 impl ErrorKind {
@@ -79,6 +81,7 @@ impl ErrorKind {
             Self::AddressNotSet => "address-not-set",
             Self::Closed => "closed",
             Self::Port => "port",
+            Self::ApplicationNotSelected => "application-not-selected",
         }
     }
 }
@@ -92,13 +95,14 @@ impl fmt::Display for ErrorKind {
             Self::Collision => "the replies are damaged or collide; check whether several meters have this address, then the baud rate and the wiring",
             Self::Noise => "the bus is full of noise; check the baud rate and parity, the wiring, and that no other master is on it",
             Self::TelegramLimit => "the readout ended at its limit of telegrams while the meter still says that more records follow; some meters always do",
-            Self::MoreUnknown => "cannot tell whether more records follow, as the last telegram could not be read; if it is encrypted, check the key",
+            Self::MoreUnknown => "cannot tell whether more records follow, as the last telegram could not be read or has a manufacturer's own format; if it is encrypted, check the key",
             Self::ApplicationError => "the meter answers with an application error in the place of readings; try again later",
             Self::InvalidAddress => "a meter cannot have this address; use 0 to 250",
             Self::AddressTaken => "this address is already taken, so nothing was changed; choose a free one",
             Self::AddressNotSet => "the meter did not take this new address; check whether it is write-protected, and scan to see where it is",
             Self::Closed => "the connection was closed; check that the adapter is plugged in, or that the gateway is up and has no other client",
             Self::Port => "the port failed; check that the adapter is plugged in or the gateway can be reached",
+            Self::ApplicationNotSelected => "the meter did not acknowledge the application select, so it was not read; check in its manual that it takes one",
         })
     }
 }

@@ -59,6 +59,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! A function that returns the frame from such a loop uses [`Operation::poll_ready`]. The examples
+//! `tokio` and `embedded_io_async` do so in an `async fn`.
+//!
 //! # Features
 //!
 //! - `std`: the blocking `Bus`, and a `Simulator` of meters.
@@ -82,10 +85,13 @@ mod error;
 #[cfg(feature = "std")]
 mod host;
 mod line;
+mod opening;
 mod operation;
 mod readout;
 mod scan;
 mod sequel;
+#[cfg(feature = "serde")]
+mod serde_text;
 mod set_address;
 
 pub use address::{SecondaryAddress, Target};
@@ -93,7 +99,7 @@ pub use command::Command;
 pub use config::{Baud, Config};
 pub use error::{Error, ErrorKind};
 #[cfg(feature = "std")]
-pub use host::{Bus, BusError, Port, Simulator};
+pub use host::{Bus, BusError, Habit, Parity, Port, Simulator};
 pub use mbus_app;
 pub use mbus_frame::{
     DeviceType, Frame, Identity, LongFrame, Manufacturer, MeterId, ParseError, PrimaryAddress,

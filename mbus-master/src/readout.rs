@@ -1,4 +1,6 @@
-//! Reading every telegram of one meter.
+//! Reading every telegram of one meter, each exactly once.
+//!
+//! After the opening, each request toggles the frame count bit, until a telegram says that no more follow.
 
 use mbus_app::{ApplicationError, Content, Telegram};
 use mbus_frame::LongFrame;
@@ -6,7 +8,8 @@ use mbus_frame::LongFrame;
 use crate::{
     Config, ErrorKind, Operation, Sequel, Target,
     line::{Answer, Line, Request, Sender},
-    operation::{Machine, Signal, Token},
+    opening::Opening,
+    operation::{Machine, Signal},
 };
 
 /// How often a reply that may be stale is checked by asking for it again.
@@ -23,14 +26,15 @@ const MAX_RECHECKS: u8 = 2;
 pub struct Readout {
     line: Line,
     target: Target,
+    opening: Opening,
     stage: Stage,
     max_telegrams: u16,
     delivered: u16,
     first_sender: Option<Sender>,
-    is_acknowledged: bool,
+    is_selected_again: bool,
     /// A request was sent twice, so a second reply to it may turn up at any time.
     may_get_stale: bool,
-    /// Those of all delivered telegrams, laid over each other.
+    /// The fingerprints of all delivered telegrams, laid over each other.
     fingerprints: u64,
     rechecks: u8,
     busy_replies: u8,
@@ -52,14 +56,16 @@ impl Readout {
 
     /// A readout of the meter with this primary address, ID, identity or secondary address.
     pub fn new(target: impl Into<Target>, config: Config) -> Self {
+        let target = target.into();
         Self {
             line: Line::new(config),
-            target: target.into(),
+            target,
+            opening: Opening::new(target),
             stage: Stage::New,
             max_telegrams: Self::DEFAULT_MAX_TELEGRAMS,
             delivered: 0,
             first_sender: None,
-            is_acknowledged: false,
+            is_selected_again: false,
             may_get_stale: false,
             fingerprints: 0,
             rechecks: 0,
@@ -75,10 +81,20 @@ impl Readout {
         self
     }
 
+    /// The same, with an application select (CI 50) before the first request. `subcode` picks the
+    /// data set, such as `0x10` for user data, and the choice may outlast the readout.
+    ///
+    /// A meter that does not acknowledge it is not read: [`ErrorKind::ApplicationNotSelected`].
+    #[must_use]
+    pub const fn with_application(mut self, subcode: u8) -> Self {
+        self.opening.application = Some(subcode);
+        self
+    }
+
     /// Says whether another telegram follows the item just given. Call it before the next poll.
     ///
-    /// The readout sees that for itself in a plain telegram. After an encrypted one or a fragment,
-    /// it ends in [`ErrorKind::MoreUnknown`] unless it gets the [`Sequel`] of the opened telegram.
+    /// The readout sees that for itself in a plain telegram. After an encrypted one, a fragment
+    /// or a manufacturer's own format, it ends in [`ErrorKind::MoreUnknown`] unless it gets a [`Sequel`].
     pub fn set_sequel(&mut self, sequel: Sequel) {
         if let Stage::Delivered(_) = self.stage {
             self.stage = Stage::Delivered(sequel.0);
@@ -87,26 +103,34 @@ impl Readout {
 
     fn next_stage(&mut self, answer: Answer) -> Result<Stage, ErrorKind> {
         self.may_get_stale |= self.line.tally().sendings > 1;
-        match (self.stage, self.target) {
-            (Stage::New, target) if !target.can_answer() => Err(ErrorKind::InvalidAddress),
-            (Stage::New, _) => Ok(self.start(Stage::Opening, Request::open(self.target))),
-            (Stage::Opening, _) if answer == Answer::Babble => Err(ErrorKind::Noise),
-            (Stage::Opening, Target::Secondary(_)) if answer.is_nobody() => Err(ErrorKind::NoAnswer),
-            // Some meters answer no link reset.
-            (Stage::Opening, _) => {
-                self.is_acknowledged = answer == Answer::Valid;
-                Ok(self.start(Stage::Asking, self.request()))
+        match self.stage {
+            Stage::New if !self.target.can_answer() => Err(ErrorKind::InvalidAddress),
+            Stage::New => {
+                let request = self.opening.begin();
+                Ok(self.start(Stage::Opening, request))
             }
-            (Stage::Asking, _) => match answer.into_result() {
-                Err(ErrorKind::NoAnswer) if self.is_acknowledged => Err(ErrorKind::NoTelegram),
+            Stage::Opening => Ok(match self.opening.resume(&self.line, answer)? {
+                Some(request) => self.start(Stage::Opening, request),
+                None => self.start(Stage::Asking, self.request()),
+            }),
+            Stage::Asking => match answer.into_result() {
+                // A late or stray E5 may have passed for the acknowledgement of a selection that was lost.
+                Err(ErrorKind::NoAnswer) if self.may_select_again() => {
+                    self.is_selected_again = true;
+                    let request = self.opening.begin();
+                    Ok(self.start(Stage::Opening, request))
+                }
+                Err(ErrorKind::NoAnswer) if self.opening.is_acknowledged() || self.delivered > 0 => {
+                    Err(ErrorKind::NoTelegram)
+                }
                 result => result.and_then(|()| self.judge_reply()),
             },
-            (Stage::Delivered(more), _) => match more? {
+            Stage::Delivered(more) => match more? {
                 false => Ok(Stage::Done(Ok(()))),
                 true if self.delivered >= self.max_telegrams => Err(ErrorKind::TelegramLimit),
                 true => Ok(self.start(Stage::Asking, self.request())),
             },
-            (done @ Stage::Done(_), _) => Ok(done),
+            Stage::Done(_) => Ok(self.stage),
         }
     }
 
@@ -120,13 +144,19 @@ impl Readout {
             .lingering(self.may_get_stale || self.rechecks > 0 || self.may_meet_several())
     }
 
+    fn may_select_again(&self) -> bool {
+        let is_by_selection = matches!(self.target, Target::Secondary(_));
+        is_by_selection && self.delivered == 0 && !self.is_selected_again && self.line.config().retries() > 0
+    }
+
     /// Whether the first telegram is due from an address that meters often share.
     fn may_meet_several(&self) -> bool {
         self.delivered == 0 && self.target.is_often_shared()
     }
 
     fn judge_reply(&mut self) -> Result<Stage, ErrorKind> {
-        let (tally, frame) = (*self.line.tally(), self.line.reply().ok_or(ErrorKind::NoTelegram)?);
+        let tally = *self.line.tally();
+        let frame = self.line.reply().ok_or(ErrorKind::NoTelegram)?;
         let telegram = Telegram::from_frame(frame).ok();
         let fingerprint = fingerprint(telegram.map_or(frame.data(), |telegram| telegram.payload()));
         let is_busy =
@@ -154,18 +184,23 @@ impl Readout {
             // Meters differ in whether "busy" uses up a frame count bit. A new start suits both,
             // and later on the same bit can at worst bring "busy" again.
             return Ok(match self.delivered {
-                0 => self.start(Stage::Opening, Request::open(self.target).after_pause()),
+                0 => {
+                    let request = self.opening.begin().after_pause();
+                    self.start(Stage::Opening, request)
+                }
                 _ => self.start(Stage::Asking, self.request().after_pause()),
             });
         }
         self.first_sender = self.first_sender.or(tally.sender);
-        (self.fingerprints, self.is_acknowledged) = (self.fingerprints | fingerprint, true);
-        (self.delivered, self.rechecks, self.busy_replies) = (self.delivered.saturating_add(1), 0, 0);
+        self.fingerprints |= fingerprint;
+        self.delivered = self.delivered.saturating_add(1);
+        self.rechecks = 0;
+        self.busy_replies = 0;
         Ok(Stage::Delivered(sequel))
     }
 }
 
-/// Two bits, as in a Bloom filter. A false match costs only a request.
+/// A fingerprint sets two bits, as in a Bloom filter. A false match costs only a request.
 fn fingerprint(payload: &[u8]) -> u64 {
     let hash = payload.iter().fold(1, |hash: u32, byte| (hash ^ u32::from(*byte)).wrapping_mul(0x9E37_79B1));
     1 << (hash >> 26) | 1 << (hash >> 20 & 63)
@@ -189,7 +224,7 @@ impl Machine for Readout {
 impl Operation for Readout {
     type Item<'a> = LongFrame<'a>;
 
-    fn item(&self, _: Token) -> Option<LongFrame<'_>> {
-        self.line.reply()
+    fn last_item(&self) -> Option<LongFrame<'_>> {
+        self.line.reply().filter(|_| matches!(self.stage, Stage::Delivered(_)))
     }
 }

@@ -33,11 +33,13 @@ impl Sequel {
 
     /// What `telegram` says. A fragment that does not complete its message asks for more.
     ///
-    /// It is not known after a bad record, or where the mark could be among withheld bytes.
+    /// It is not known after a bad record, after a manufacturer's own format or another protocol,
+    /// or where the mark could be among withheld bytes.
     pub fn of(telegram: &Telegram<'_>) -> Self {
         Self(match telegram.content() {
             Content::ApplicationError => Err(ErrorKind::ApplicationError),
             Content::Fragment => Ok(true),
+            Content::Manufacturer | Content::Other => Err(ErrorKind::MoreUnknown),
             _ => telegram.more_records_follow().ok_or(ErrorKind::MoreUnknown),
         })
     }

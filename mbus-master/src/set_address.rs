@@ -1,11 +1,14 @@
-//! Giving a meter its primary address.
+//! Giving a meter its primary address, without ever moving two or making two share one.
+//!
+//! The meter is identified, the new address is checked to be silent, the command is sent, and the
+//! meter is identified again at its new address.
 
 use mbus_frame::{Ci, PrimaryAddress};
 
 use crate::{
     Config, Error, ErrorKind, Finding, Operation, Target,
     line::{Answer, Line, Request, Sender},
-    operation::{Machine, Signal, Token},
+    operation::{Machine, Signal},
     scan::{Identify, Seen},
 };
 
@@ -61,7 +64,7 @@ impl SetAddress {
                     answer.into_result().map_err(|kind| kind.at(meter.target))?;
                 }
                 let [dif, vif] = ADDRESS_RECORD;
-                self.line.start(Request::command(meter.target, Ci::COMMAND, &[dif, vif, self.to.0]));
+                self.line.start(Request::command(meter.target, Ci::COMMAND, [dif, vif, self.to.0]));
                 Ok(Stage::Commanding(meter))
             }
             // The answer proves nothing: a meter may move and not be heard, or acknowledge and stay.
@@ -80,7 +83,7 @@ impl SetAddress {
     fn judge(&mut self, seen: Seen) -> Result<Stage, Error> {
         match (self.stage, seen) {
             (Stage::Identifying, Seen::Meter { sender, proof, .. }) => {
-                let meter = Meter { sender, target: proof.name_of(sender).unwrap_or(self.target) };
+                let meter = Meter { sender, target: proof.name().unwrap_or(self.target) };
                 Ok(self.look_at(self.to.into(), Stage::CheckingFree(meter)))
             }
             (Stage::Identifying, Seen::Nobody) => Err(ErrorKind::NoAnswer.at(self.target)),
@@ -145,7 +148,7 @@ impl Machine for SetAddress {
 impl Operation for SetAddress {
     type Item<'a> = Finding;
 
-    fn item(&self, _: Token) -> Option<Finding> {
+    fn last_item(&self) -> Option<Finding> {
         match self.stage {
             Stage::Found(sender) => Some(Finding::meter(self.to.into(), sender)),
             _ => None,

@@ -74,3 +74,54 @@ fn a_gateway_is_sent_no_baud_change_and_its_closing_is_no_silent_meter() {
     let error = bus.run(Readout::new(FIVE, bus.config())).unwrap_err();
     assert_eq!((error.kind(), error.target()), (ErrorKind::Closed, FIVE.into()));
 }
+
+/// An optical head, which echoes, in front of a meter that sleeps until it has seen the pattern.
+struct OpticalHead {
+    meter: Simulator,
+    parity: Parity,
+    pattern: Vec<u8>,
+    received: Vec<u8>,
+}
+
+impl Port for OpticalHead {
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.received.extend(bytes);
+        match self.parity {
+            Parity::None => self.pattern.extend(bytes),
+            Parity::Even if self.pattern.is_empty() => {}
+            Parity::Even => self.received.extend(self.meter.answer(Frame::parse(bytes).unwrap())),
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
+        match io::Read::read(&mut &self.received[..], buffer)? {
+            0 => {
+                thread::sleep(timeout);
+                Err(io::ErrorKind::TimedOut.into())
+            }
+            len => Ok(self.received.drain(..len).len()),
+        }
+    }
+
+    fn set_parity(&mut self, parity: Parity) -> io::Result<()> {
+        self.parity = parity;
+        Ok(())
+    }
+}
+
+#[test]
+fn a_meter_behind_an_optical_head_is_woken_once() {
+    let meter = simulator(&[Meter::new(identity(1), 5, &[1, 2])]);
+    let head = OpticalHead { meter, parity: Parity::Even, pattern: vec![], received: vec![] };
+    let mut bus = Bus::new(Box::new(head), Config::default().with_retries(0)).with_optical_wake_up().unwrap();
+    bus.run(Readout::new(FIVE, bus.config())).unwrap();
+    assert_eq!(bus.into_port().pattern, [0x55; 528]);
+}
+
+#[test]
+fn a_gateway_cannot_wake_an_optical_head() {
+    let gateway = TcpListener::bind("127.0.0.1:0").unwrap();
+    let error = Bus::connect(gateway.local_addr().unwrap()).unwrap().with_optical_wake_up().unwrap_err();
+    assert_eq!(error.kind(), io::ErrorKind::Unsupported);
+}

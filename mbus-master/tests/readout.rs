@@ -30,13 +30,13 @@ fn a_retry_keeps_the_frame_count_bit() {
 }
 
 #[test]
-fn a_readout_by_id_selects_and_never_deselects() {
+fn a_readout_by_id_resets_the_meter_between_two_selections() {
     let mut wire = wire_with(&[]);
     assert_eq!(wire.read(ID), whole());
     let selection =
         [0x68, 11, 11, 0x68, 0x73, 0xFD, 0x52, 0x78, 0x56, 0x34, 0x12, 255, 255, 255, 255, 0xD2, 0x16];
-    assert_eq!(wire.requests[0], selection);
-    assert_eq!(wire.controls(), [0x73, 0x7B, 0x5B, 0x7B]);
+    assert_eq!(wire.requests[..3], [&selection[..], &[0x10, 0x40, 0xFD, 0x3D, 0x16], &selection]);
+    assert_eq!(wire.controls(), [0x73, 0x40, 0x73, 0x7B, 0x5B, 0x7B]);
 }
 
 #[test]
@@ -45,7 +45,7 @@ fn any_two_faults_skip_and_double_nothing() {
     faults.extend([&[0x68, 0xFF, 0xFF, 0x68][..], &[0x10], &[0xE5]].map(|bytes| Stray(bytes.to_vec())));
     faults.extend((250..2000).step_by(110).map(LateBy));
     for (first, second) in faults.iter().flat_map(|first| faults.iter().map(move |second| (first, second))) {
-        for (at, later) in (0..4).flat_map(|at| (at + 1..6).map(move |later| (at, later))) {
+        for (at, later) in (0..5).flat_map(|at| (at + 1..8).map(move |later| (at, later))) {
             let faults = [(at, first.clone()), (later, second.clone())];
             let mut wire = wire_with(&faults);
             wire.echoes = later % 2 == 0;

@@ -11,14 +11,15 @@ fn seeds(usual: u64) -> impl Iterator<Item = u64> {
     (0..count).inspect(|seed| println!("seed {seed}"))
 }
 
-/// Meters answer in step, or in two groups that are up to 150 ms apart.
+/// Meters answer in step, or in two groups that are up to 150 ms apart. Some buses have awkward meters.
 fn faulty_wire(meters: &[Meter], seed: u64) -> Wire {
     let mut wire = Wire::new(meters).with_random_faults(seed);
     if seed % 3 == 2 {
         let (quick, slow) = meters.split_at(meters.len() / 2);
         wire.groups = vec![(simulator(quick), 2), (simulator(slow), 3 + Rng(seed).below(32))];
     }
-    wire
+    let habits = [Habit::RewindsOnResetOnly, Habit::SelectedByIdOnly];
+    wire.with_habits(&habits[..(seed / 3 % 3) as usize])
 }
 
 fn assert_read(wire: &mut Wire, findings: &[Finding], meters: &[Meter]) {

@@ -1,4 +1,4 @@
-//! The blocking driver.
+//! The blocking driver, which gives an operation a port and a clock.
 
 use core::fmt;
 use std::{
@@ -7,14 +7,16 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::port::{self, Port};
-use crate::{
-    Baud, Command, Config, Error, ErrorKind, Operation, Target,
-    operation::{Signal, Token},
+use super::{
+    optical,
+    port::{self, Parity, Port},
 };
+use crate::{Baud, Command, Config, Error, ErrorKind, FindingKind, Operation, Scan, Step, Target};
 
-/// For making a connection, and for handing it a request.
+/// Making a connection, and handing it a request, may each take this long.
 const NETWORK_TIMEOUT: Duration = Duration::from_secs(10);
+/// A meter behind an optical head is taken to be asleep again after this long without a reply.
+const AWAKE_TIME: Duration = Duration::from_secs(5);
 
 /// Runs operations over a [`Port`], blocking the thread.
 ///
@@ -33,6 +35,8 @@ pub struct Bus<P> {
     port: P,
     config: Config,
     epoch: Instant,
+    /// When the meter behind an optical head has to be woken. A plain bus has no such time.
+    next_wake_up: Option<Instant>,
 }
 
 impl Bus<TcpStream> {
@@ -53,13 +57,23 @@ impl Bus<TcpStream> {
 impl<P: Port> Bus<P> {
     /// A bus behind a port that is already open.
     pub fn new(port: P, config: Config) -> Self {
-        Self { port, config, epoch: Instant::now() }
+        Self { port, config, epoch: Instant::now(), next_wake_up: None }
     }
 
     /// The same with another configuration.
     #[must_use]
     pub fn with_config(self, config: Config) -> Self {
         Self { config, ..self }
+    }
+
+    /// The same for a battery meter behind an optical head, which is woken before the first request
+    /// and whenever it has not replied for five seconds.
+    ///
+    /// That takes 2.2 s of the byte `55` in 8N1, and the configuration's pause. It is an error if the
+    /// port cannot [change its parity](Port::set_parity), as with a gateway.
+    pub fn with_optical_wake_up(mut self) -> io::Result<Self> {
+        self.port.set_parity(Parity::Even)?;
+        Ok(Self { next_wake_up: Some(Instant::now()), ..self })
     }
 
     /// What to create this bus's operations with.
@@ -85,16 +99,20 @@ impl<P: Port> Bus<P> {
     ) -> Result<Option<O::Item<'o>>, BusError> {
         let mut buffer = [0; 512];
         loop {
-            let done = match operation.advance(self.now_ms()) {
-                Signal::Send => {
-                    let sent = self.port.send(operation.line().request());
+            let done = match operation.poll_ready(self.now_ms()) {
+                Step::Send(bytes) => {
+                    let sent = self.send(bytes);
                     progress(operation);
                     sent
                 }
-                Signal::Wait(ms) => port::receive(&mut self.port, &mut buffer, ms)
-                    .map(|bytes| operation.receive(self.now_ms(), bytes)),
-                Signal::Item => return Ok(operation.item(Token(()))),
-                Signal::Done(result) => return Ok(result.map(|()| None)?),
+                Step::Wait(ms) => port::receive(&mut self.port, &mut buffer, ms).map(|bytes| {
+                    operation.receive(self.now_ms(), bytes);
+                    if !bytes.is_empty() && operation.line().tally().replies > 0 {
+                        self.note_meter_awake();
+                    }
+                }),
+                Step::Item(()) => return Ok(operation.last_item()),
+                Step::Done(result) => return Ok(result.map(|()| None)?),
             };
             done.map_err(|error| BusError::of_port(error, operation.line().target()))?;
         }
@@ -106,12 +124,33 @@ impl<P: Port> Bus<P> {
         Ok(())
     }
 
+    /// The target under which the one meter at `target` is safe to read.
+    ///
+    /// Replies can overlap into a valid telegram. So where an address [is often
+    /// shared](Target::is_often_shared), this looks who is there, and several meters are an error.
+    pub fn single_out(&mut self, target: impl Into<Target>) -> Result<Target, BusError> {
+        let target = target.into();
+        if !target.is_often_shared() {
+            return Ok(target);
+        }
+        let failure = match self.next(&mut Scan::at(target, self.config))? {
+            Some(finding) => match finding.kind() {
+                FindingKind::Meter => return Ok(finding.target()),
+                FindingKind::Collision => ErrorKind::Collision,
+                FindingKind::NoTelegram => ErrorKind::NoTelegram,
+            },
+            None => ErrorKind::NoAnswer,
+        };
+        Err(failure.at(target).into())
+    }
+
     /// Changes a meter's rate, and the port's and the configuration's with it.
     ///
     /// If the meter does not answer at the new rate, the port goes back to the old one. Nothing is
     /// sent if the port cannot change its rate, as the meter would be out of reach.
     pub fn set_baud(&mut self, target: impl Into<Target>, baud: Baud) -> Result<(), BusError> {
-        let (target, old) = (target.into(), self.config.baud());
+        let target = target.into();
+        let old = self.config.baud();
         self.switch(old, target)?;
         match self.run(Command::set_baud(target, baud, self.config)) {
             // The acknowledgement may have been lost after the meter had changed.
@@ -121,6 +160,23 @@ impl<P: Port> Bus<P> {
                 self.run(Command::ping(target, self.config))
                     .or_else(|error| self.switch(old, target).and(Err(error)))
             }
+        }
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let start = Instant::now();
+        if self.next_wake_up.is_some_and(|due| due <= start) {
+            optical::wake_up(&mut self.port, &self.config)?;
+            self.note_meter_awake();
+            // The request's timeout is running, so the operation's clock stands still meanwhile.
+            self.epoch += start.elapsed();
+        }
+        self.port.send(bytes)
+    }
+
+    fn note_meter_awake(&mut self) {
+        if let Some(due) = &mut self.next_wake_up {
+            *due = Instant::now() + AWAKE_TIME;
         }
     }
 

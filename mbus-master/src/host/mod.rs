@@ -1,9 +1,10 @@
 //! What needs an operating system.
 
 mod bus;
+mod optical;
 mod port;
 mod simulator;
 
 pub use bus::{Bus, BusError};
-pub use port::Port;
-pub use simulator::Simulator;
+pub use port::{Parity, Port};
+pub use simulator::{Habit, Simulator};

@@ -41,6 +41,21 @@ pub trait Port {
     fn set_baud(&mut self, _baud: Baud) -> io::Result<()> {
         Err(io::Error::new(io::ErrorKind::Unsupported, "this port cannot change its baud rate"))
     }
+
+    /// Changes the parity once the bytes that were sent have left, for
+    /// [`Bus::with_optical_wake_up`](crate::Bus::with_optical_wake_up). By default it is unsupported.
+    fn set_parity(&mut self, _parity: Parity) -> io::Result<()> {
+        Err(io::Error::new(io::ErrorKind::Unsupported, "this port cannot change its parity"))
+    }
+}
+
+/// The parity of a serial port with eight data bits and one stop bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Parity {
+    /// 8N1, in which an optical head wakes a meter.
+    None,
+    /// 8E1, the form of every M-Bus frame.
+    Even,
 }
 
 impl Port for TcpStream {
@@ -65,6 +80,10 @@ impl<P: Port + ?Sized> Port for Box<P> {
 
     fn set_baud(&mut self, baud: Baud) -> io::Result<()> {
         (**self).set_baud(baud)
+    }
+
+    fn set_parity(&mut self, parity: Parity) -> io::Result<()> {
+        (**self).set_parity(parity)
     }
 }
 

@@ -11,15 +11,15 @@ const STRAY_LEN: u32 = 8;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tally {
     pub(crate) sendings: u16,
-    /// Valid replies. The first is kept.
+    /// The number of valid replies, of which the first is kept.
     pub(crate) replies: u16,
-    /// Who sent the first, if it is a telegram.
+    /// The sender of the first reply, if that is a telegram.
     pub(crate) sender: Option<Sender>,
     /// A second meter sent a valid reply too.
     pub(crate) has_rival: bool,
     /// There was enough noise for a damaged frame.
     pub(crate) has_damage: bool,
-    /// That was so after the last sending.
+    /// The last sending drew enough noise for a damaged frame.
     pub(crate) ends_in_damage: bool,
     pub(super) has_stranger: bool,
     pub(super) noisy_sendings: u16,
@@ -99,7 +99,7 @@ impl Heard {
                 }
                 is_reply
             }
-            // An echo.
+            // A frame from a master is an echo.
             Some(_) => false,
         };
         self.tally.replies = self.tally.replies.saturating_add(is_reply.into());

@@ -1,4 +1,9 @@
 //! One exchange at a time: a request, its retries and its reply.
+//!
+//! ```text
+//! queued → clearing → [waking] → awaiting → [settling] → free
+//!             ↑______ retry _______|
+//! ```
 
 mod heard;
 mod request;
@@ -11,9 +16,12 @@ use watch::Watch;
 
 use crate::{Config, ErrorKind, SecondaryAddress, Target};
 
+/// The zeros that wake a meter are handed over in pieces of this size.
+static ZEROS: [u8; 64] = [0; 64];
+
 /// How an exchange ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Answer {
+pub(crate) enum Answer {
     /// The acknowledgement or telegram that was asked for.
     Valid,
     Silence,
@@ -58,6 +66,10 @@ enum Phase {
     },
     /// Old bytes are thrown away until the line is idle.
     Clearing,
+    /// Zeros are being sent. The count includes the piece that was handed over last.
+    Waking {
+        zeros: usize,
+    },
     Awaiting,
     /// The reply is in, and others may be on their way.
     Settling,
@@ -65,7 +77,7 @@ enum Phase {
 }
 
 #[derive(Clone, Debug)]
-pub struct Line {
+pub(crate) struct Line {
     config: Config,
     request: Request,
     phase: Phase,
@@ -73,6 +85,8 @@ pub struct Line {
     heard: Heard,
     first_sent: u32,
     last_sent: u32,
+    /// How many of the zeros before the request may still come back as an echo.
+    echo_zeros: usize,
     is_lossy: bool,
     expects_strays: bool,
 }
@@ -87,6 +101,7 @@ impl Line {
             heard: Heard::new(),
             first_sent: 0,
             last_sent: 0,
+            echo_zeros: 0,
             is_lossy: false,
             expects_strays: false,
         }
@@ -94,15 +109,21 @@ impl Line {
 
     pub(crate) fn start(&mut self, request: Request) {
         let idle_ms = self.idle_ms(self.phase != Phase::Free(Answer::Valid)) + request.pause_ms;
-        (self.request, self.phase, self.heard.tally) = (request, Phase::Queued { idle_ms }, Tally::default());
+        self.request = request;
+        self.phase = Phase::Queued { idle_ms };
+        self.heard.tally = Tally::default();
     }
 
     pub(crate) fn config(&self) -> &Config {
         &self.config
     }
 
-    pub(crate) fn request(&self) -> &[u8] {
-        self.request.as_bytes()
+    /// The bytes that [`Turn::Send`] stands for.
+    pub(crate) fn outgoing(&self) -> &[u8] {
+        match self.phase {
+            Phase::Waking { zeros } => ZEROS.split_at(zeros.min(ZEROS.len())).0,
+            _ => self.request.as_bytes(),
+        }
     }
 
     #[cfg(feature = "std")]
@@ -133,9 +154,13 @@ impl Line {
             match self.phase {
                 Phase::Free(answer) => return Turn::Free(answer),
                 Phase::Queued { idle_ms } => self.enter(Phase::Clearing, now, idle_ms),
+                Phase::Waking { zeros } => return self.send(now, zeros.saturating_sub(ZEROS.len())),
                 phase => match self.watch.remaining(now) {
                     Some(ms) => return Turn::Wait(ms),
-                    None if phase == Phase::Clearing => return self.send(now),
+                    None if phase == Phase::Clearing => {
+                        self.echo_zeros = self.config.wake_up_zeros();
+                        return self.send(now, self.config.wake_up_zeros());
+                    }
                     None => self.end_sending(now),
                 },
             }
@@ -146,15 +171,33 @@ impl Line {
         if bytes.is_empty() {
             return;
         }
-        let is_within_frame = match self.phase {
-            Phase::Queued { .. } | Phase::Free(_) => return,
-            Phase::Clearing => false,
-            Phase::Awaiting | Phase::Settling => self.heard.take(&self.request, bytes),
-        };
-        self.watch.extend(now, bytes.len(), self.timeout_ms(), is_within_frame);
+        match self.phase {
+            Phase::Queued { .. } | Phase::Waking { .. } | Phase::Free(_) => {}
+            Phase::Clearing => {
+                let silence_ms = self.timeout_ms().max(self.config.gap_ms(true));
+                self.watch.extend(now, bytes.len(), silence_ms, false);
+            }
+            Phase::Awaiting | Phase::Settling => {
+                let bytes = self.without_echoed_zeros(bytes);
+                let is_within_frame = self.heard.take(&self.request, bytes);
+                self.watch.extend(now, bytes.len(), self.timeout_ms(), is_within_frame);
+            }
+        }
         if self.phase == Phase::Awaiting && self.tally().replies > 0 {
             self.accept(now);
         }
+    }
+
+    /// The echo of a wake-up ends at the first other byte. It must not count as a damaged frame.
+    fn without_echoed_zeros<'b>(&mut self, mut bytes: &'b [u8]) -> &'b [u8] {
+        while let (1.., [0, rest @ ..]) = (self.echo_zeros, bytes) {
+            self.echo_zeros -= 1;
+            bytes = rest;
+        }
+        if !bytes.is_empty() {
+            self.echo_zeros = 0;
+        }
+        bytes
     }
 
     fn timeout_ms(&self) -> u32 {
@@ -171,13 +214,19 @@ impl Line {
         self.watch = Watch::new(now, wait_ms, self.timeout_ms() + self.config.noise_ms());
     }
 
-    fn send(&mut self, now: u32) -> Turn {
+    /// Sends the next piece of the `zeros` that are left, or else the request.
+    fn send(&mut self, now: u32, zeros: usize) -> Turn {
+        if zeros > 0 {
+            self.phase = Phase::Waking { zeros };
+            return Turn::Send;
+        }
         if self.tally().sendings == 0 {
             self.first_sent = now;
         }
         self.last_sent = now;
         self.heard.begin_sending();
-        self.enter(Phase::Awaiting, now, self.config.sending_ms(self.request().len()) + self.timeout_ms());
+        let sending_ms = self.config.sending_ms(self.request.as_bytes().len());
+        self.enter(Phase::Awaiting, now, sending_ms + self.timeout_ms());
         Turn::Send
     }
 

@@ -1,12 +1,23 @@
 //! The requests of a master, and which replies belong to them.
+//!
+//! ```text
+//! link reset     10 40 A CS 16
+//! read           10 7B A CS 16                      5B with the frame count bit clear
+//! command        68 L L 68 73 A CI data CS 16
+//! selection      68 0B 0B 68 73 FD 52 address (8) CS 16
+//! ```
 
+use heapless::Vec;
 use mbus_app::Telegram;
 use mbus_frame::{Ci, Control, Frame, Identity, LongFrame, MeterId, PrimaryAddress, ShortFrame};
 
 use crate::{SecondaryAddress, Target};
 
-/// The longest request is a selection.
-const MAX_LEN: usize = 17;
+/// The longest request is a selection, whose data is a secondary address.
+const MAX_DATA_LEN: usize = 8;
+const MAX_LEN: usize = Frame::MAX_LEN - LongFrame::MAX_DATA_LEN + MAX_DATA_LEN;
+/// A meter that is busy, or is storing a setting, gets this long before the next request.
+const RECOVERY_MS: u32 = 500;
 
 /// Whom a telegram says it is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,11 +29,15 @@ pub(crate) struct Sender {
 
 impl Sender {
     pub(crate) fn of(frame: LongFrame<'_>) -> Self {
-        let header = Telegram::from_frame(frame).map(|telegram| *telegram.header()).unwrap_or_default();
-        Self { address: frame.address(), id: header.id(), identity: header.identity() }
+        let address = frame.address();
+        match Telegram::from_frame(frame) {
+            Ok(telegram) => Self { address, id: telegram.id(), identity: telegram.identity() },
+            // A frame whose header cannot be read is still a reply, from a meter without a name.
+            Err(_) => Self { address, id: None, identity: None },
+        }
     }
 
-    /// The narrowest selection of it.
+    /// The narrowest selection of this sender.
     pub(crate) fn name(self) -> Option<SecondaryAddress> {
         self.identity.map(Into::into).or(self.id.map(Into::into))
     }
@@ -37,9 +52,7 @@ impl Sender {
         match (target, self.identity, self.id) {
             (Target::Primary(address), ..) => address == self.address || address >= PrimaryAddress::SELECTED,
             (Target::Secondary(selection), Some(identity), _) => selection.matches(identity),
-            (Target::Secondary(selection), None, Some(id)) => {
-                SecondaryAddress::from(selection.id_with_wildcards()).covers(id.into())
-            }
+            (Target::Secondary(selection), None, Some(id)) => selection.id_alone().covers(id.into()),
             (Target::Secondary(_), None, None) => true,
         }
     }
@@ -53,16 +66,17 @@ impl Sender {
 }
 
 /// One frame to send, and how to wait for its reply.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Request {
-    bytes: [u8; MAX_LEN],
-    len: usize,
+    bytes: Vec<u8, MAX_LEN>,
     pub(super) target: Target,
     pub(super) wants_telegram: bool,
+    /// The sender of the readout's earlier telegrams.
     earlier: Option<Sender>,
     pub(super) is_retried: bool,
     pub(super) lingers: bool,
     pub(super) pause_ms: u32,
+    /// The length of the reply, as far as the timeout has to allow for it.
     pub(super) reply_len: usize,
 }
 
@@ -70,17 +84,24 @@ impl Request {
     /// The link reset or selection that every conversation opens with.
     pub(crate) fn open(target: Target) -> Self {
         match target {
-            Target::Primary(_) => Self::short(target, Control::SND_NKE),
-            Target::Secondary(address) => Self::command(target, Ci::SELECT, &address.0),
+            Target::Primary(_) => Self::reset(target),
+            Target::Secondary(address) => Self::command(target, Ci::SELECT, address.0),
         }
     }
 
-    /// The first SND_UD after an opening. `data` is at most eight bytes.
-    pub(crate) fn command(target: Target, ci: Ci, data: &[u8]) -> Self {
-        let (control, mut bytes) = (Control::SND_UD.with_frame_count_bit(true), [0; MAX_LEN]);
-        let len = LongFrame::build(control, target.link_address(), ci, data.iter().copied(), &mut bytes)
-            .map_or(0, |frame| frame.as_bytes().len());
-        Self::new(target, bytes, len)
+    /// SND_NKE. To a selected meter, it also ends the selection.
+    pub(crate) fn reset(target: Target) -> Self {
+        Self::short(target, Control::SND_NKE)
+    }
+
+    /// The first SND_UD after an opening.
+    pub(crate) fn command<const LEN: usize>(target: Target, ci: Ci, data: [u8; LEN]) -> Self {
+        // Only data that does not fit can fail to build, and the compiler refuses that here.
+        const { assert!(LEN <= MAX_DATA_LEN) };
+        let control = Control::SND_UD.with_frame_count_bit(true);
+        let mut buffer = [0; MAX_LEN];
+        let frame = LongFrame::build(control, target.link_address(), ci, data, &mut buffer);
+        Self::new(target, frame.iter().flat_map(LongFrame::as_bytes).copied().take(MAX_LEN).collect())
     }
 
     /// REQ_UD2. `earlier` sent the telegrams before this one.
@@ -90,14 +111,12 @@ impl Request {
     }
 
     fn short(target: Target, control: Control) -> Self {
-        let frame = ShortFrame::new(control, target.link_address()).to_bytes();
-        Self::new(target, core::array::from_fn(|place| frame.get(place).copied().unwrap_or(0)), frame.len())
+        Self::new(target, Vec::from_array(ShortFrame::new(control, target.link_address()).to_bytes()))
     }
 
-    fn new(target: Target, bytes: [u8; MAX_LEN], len: usize) -> Self {
+    fn new(target: Target, bytes: Vec<u8, MAX_LEN>) -> Self {
         Self {
             bytes,
-            len,
             target,
             wants_telegram: false,
             earlier: None,
@@ -120,11 +139,11 @@ impl Request {
 
     /// Gives a busy meter time first.
     pub(crate) fn after_pause(self) -> Self {
-        Self { pause_ms: 500, ..self }
+        Self { pause_ms: RECOVERY_MS, ..self }
     }
 
     pub(super) fn as_bytes(&self) -> &[u8] {
-        self.bytes.get(..self.len).unwrap_or_default()
+        &self.bytes
     }
 
     pub(super) fn is_answered_by(&self, sender: Sender) -> bool {

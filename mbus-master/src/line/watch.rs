@@ -1,6 +1,6 @@
 //! Waiting for the line to fall silent, but not for ever.
 
-/// More bytes than an echo, a reply and several late ones come to.
+/// An echo, a reply and several late ones come to fewer bytes than this.
 const MAX_BYTES: usize = 2048;
 
 /// Times count from `began`, so that the caller's clock may wrap.
@@ -8,7 +8,7 @@ const MAX_BYTES: usize = 2048;
 pub(super) struct Watch {
     began: u32,
     deadline: u32,
-    /// After this, only a frame that is under way is waited for.
+    /// After this time, only a frame that is under way is waited for.
     limit: u32,
     bytes: usize,
     /// Whether the caller has been told to wait since the last bytes. One that was held up may

@@ -1,4 +1,10 @@
 //! The fields of a secondary address, in the order in which a search fixes them.
+//!
+//! ```text
+//! byte   0     1     2     3     4           5           6        7
+//!        ID, lowest digits first manufacturer, low first version  device type
+//! depth  6 7   4 5   2 3   0 1   10          9           11       8
+//! ```
 
 use crate::SecondaryAddress;
 
@@ -8,8 +14,8 @@ pub(super) const FIELDS: usize = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Field {
-    byte: usize,
-    shift: u8,
+    /// The place of the field's lowest bit among the address's 64.
+    shift: usize,
     pub(super) wildcard: u8,
     /// Values above this one are rare.
     pub(super) last_usual: u8,
@@ -17,12 +23,9 @@ pub(super) struct Field {
 
 impl Field {
     pub(super) fn at(depth: usize) -> Self {
-        let byte = |byte, last_usual| Self { byte, shift: 0, wildcard: 0xFF, last_usual };
+        let byte = |place: usize, last_usual| Self { shift: 8 * place, wildcard: 0xFF, last_usual };
         match depth {
-            ..ID_DIGITS => {
-                let shift = if depth.is_multiple_of(2) { 4 } else { 0 };
-                Self { byte: 3 - depth / 2, shift, wildcard: 0xF, last_usual: 9 }
-            }
+            ..ID_DIGITS => Self { shift: 4 * (ID_DIGITS - 1 - depth), wildcard: 0xF, last_usual: 9 },
             // Device type, manufacturer and version: what most often parts meters with one ID is first.
             8 => byte(7, 0x3F),
             9 => byte(5, 0x7F),
@@ -32,14 +35,12 @@ impl Field {
     }
 
     pub(super) fn get(self, address: SecondaryAddress) -> u8 {
-        address.0.get(self.byte).map_or(0, |byte| byte >> self.shift & self.wildcard)
+        (address.bits() >> self.shift) as u8 & self.wildcard
     }
 
-    pub(super) fn set(self, mut address: SecondaryAddress, value: u8) -> SecondaryAddress {
-        if let Some(byte) = address.0.get_mut(self.byte) {
-            *byte = *byte & !(self.wildcard << self.shift) | value << self.shift;
-        }
-        address
+    pub(super) fn set(self, address: SecondaryAddress, value: u8) -> SecondaryAddress {
+        let others = address.bits() & !(u64::from(self.wildcard) << self.shift);
+        SecondaryAddress((others | u64::from(value) << self.shift).to_le_bytes())
     }
 
     /// Whether a meter with `value` here can have had a part in a reply that names `heard`.

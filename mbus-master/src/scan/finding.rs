@@ -68,6 +68,7 @@ impl Finding {
     }
 
     /// How to reach it: by primary address after a primary scan, and by secondary address after a search.
+    /// That is the ID alone for a meter that answers to nothing else.
     pub const fn target(&self) -> Target {
         self.target
     }

@@ -4,6 +4,7 @@ mod field;
 mod finding;
 mod identify;
 mod probe;
+mod proof;
 mod search;
 mod tree;
 mod visit;
@@ -11,15 +12,15 @@ mod visit;
 pub use finding::{Finding, FindingKind};
 pub(crate) use identify::Identify;
 use mbus_frame::PrimaryAddress;
-use probe::Proof;
 pub(crate) use probe::Seen;
+use proof::Proof;
 use search::Search;
 use visit::Visit;
 
 use crate::{
     Config, Error, Operation, Target,
     line::{Answer, Line},
-    operation::{Machine, Signal, Token},
+    operation::{Machine, Signal},
 };
 
 /// How far a secondary search goes for meters that give no sign of themselves.
@@ -72,7 +73,7 @@ impl Scan {
 
     /// Finds out who answers to one address. There is one finding at most.
     ///
-    /// A meter's [`target`](Finding::target) is then its full name, if it can be selected by that.
+    /// A meter's [`target`](Finding::target) is then its full name or its ID, if one of them selects it.
     /// Reading it there is safe from overlaps, even if it hid another meter.
     pub fn at(target: impl Into<Target>, config: Config) -> Self {
         Self::new(Method::One(Visit::new(target.into())), config)
@@ -151,7 +152,7 @@ impl Machine for Scan {
 impl Operation for Scan {
     type Item<'a> = Finding;
 
-    fn item(&self, _: Token) -> Option<Finding> {
+    fn last_item(&self) -> Option<Finding> {
         match self.last {
             Ok(Next::Found(finding)) => Some(finding),
             _ => None,

@@ -1,5 +1,6 @@
-//! Finding out who answers to one address.
+//! Finding out who answers to one address: nobody, one meter, several, or the line's own noise.
 
+use super::proof::{Proof, Trial};
 use crate::{
     Error, ErrorKind, SecondaryAddress, Target,
     line::{Answer, Line, Request, Sender},
@@ -13,7 +14,7 @@ const MAX_STRIKES: u8 = 2;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Seen {
     Nobody,
-    /// Acknowledged, but no telegram.
+    /// Something acknowledged, but sent no telegram.
     Mute,
     Collision,
     Meter {
@@ -24,27 +25,6 @@ pub(crate) enum Seen {
     },
 }
 
-/// What came of selecting the meter that a telegram names. Replies can overlap into a valid
-/// telegram of a meter that does not exist.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Proof {
-    /// It answered alone.
-    Selected,
-    /// It exists, but another meter answers to its name too.
-    Shared,
-    /// It did not answer.
-    Missing,
-    /// The telegram names no meter.
-    Nameless,
-}
-
-impl Proof {
-    /// The name that reaches `sender` alone, even if its reply hid another meter's.
-    pub(crate) fn name_of(self, sender: Sender) -> Option<Target> {
-        sender.name().filter(|_| self == Self::Selected).map(Target::from)
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 enum Stage {
     Opening,
@@ -53,8 +33,9 @@ enum Stage {
     },
     /// Holds how often the line has answered for nobody so far.
     TestingLine(u8),
-    Selecting(Sender, SecondaryAddress),
-    Confirming(Sender),
+    /// The selected meter is being reset, so that it sends its first telegram next.
+    Rewinding,
+    Proving(Trial),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,7 +63,8 @@ impl Probe {
             (Stage::Opening, _) if answer.is_nobody() && !is_primary => Some(Seen::Nobody),
             // Some meters answer no link reset, so a silent primary address is still asked once.
             (Stage::Opening, opening) => {
-                let request = ask(self.target).long_shot(opening.is_nobody() && self.repeats == 0);
+                let request = Request::telegram(self.target, true, None).lingering(true);
+                let request = request.long_shot(opening.is_nobody() && self.repeats == 0);
                 self.start(line, request, Stage::Asking { opening })
             }
             (Stage::Asking { opening }, _) => match line.tally().sender {
@@ -101,29 +83,28 @@ impl Probe {
                 return Err(ErrorKind::Noise.at(self.target));
             }
             (Stage::TestingLine(_), _) => self.repeat(line),
-            (Stage::Selecting(sender, _), _) if answer.is_nobody() => self.found(sender, Proof::Missing),
-            (Stage::Selecting(sender, name), _) => {
-                self.start(line, ask(name.into()), Stage::Confirming(sender))
+            (Stage::Rewinding, _) => self.repeat(line),
+            (Stage::Proving(mut trial), _) => {
+                let proof = trial.resume(line, answer);
+                self.stage = Stage::Proving(trial);
+                proof.and_then(|proof| self.conclude(trial, proof))
             }
-            (Stage::Confirming(sender), _) => match line.tally().sender {
-                Some(alone) if alone.name() != sender.name() => self.found(sender, Proof::Missing),
-                Some(_) if line.tally().has_rival => self.found(sender, Proof::Shared),
-                // The overlap here has the name of a meter elsewhere.
-                Some(alone)
-                    if is_primary
-                        && alone.tells_address()
-                        && sender.tells_address()
-                        && alone.address != sender.address =>
-                {
-                    Some(Seen::Collision)
-                }
-                Some(_) if is_primary => self.found(sender, Proof::Selected),
-                // Under wildcards, the A field may have been an overlap.
-                Some(alone) => self.found(alone, Proof::Selected),
-                None if line.tally().has_damage => self.found(sender, Proof::Shared),
-                None => self.found(sender, Proof::Missing),
-            },
         })
+    }
+
+    fn conclude(&self, trial: Trial, proof: Proof) -> Option<Seen> {
+        let heard = trial.heard;
+        match (trial.alone.filter(|_| matches!(proof, Proof::Selected(_))), self.target) {
+            // The overlap at this address has the name of a meter elsewhere.
+            (Some(alone), Target::Primary(_))
+                if alone.tells_address() && heard.tells_address() && alone.address != heard.address =>
+            {
+                Some(Seen::Collision)
+            }
+            // Under wildcards, the A field may have been an overlap.
+            (Some(alone), Target::Secondary(_)) => self.found(alone, proof),
+            _ => self.found(heard, proof),
+        }
     }
 
     fn consider(&mut self, line: &mut Line, sender: Sender) -> Option<Seen> {
@@ -132,9 +113,16 @@ impl Probe {
         // Where replies get lost, one of two meters may have missed the request.
         let may_miss_one = line.is_lossy() && !self.has_company && !self.is_final;
         match sender.name() {
-            Some(name) if Target::from(name) == self.target => self.found(sender, Proof::Selected),
+            Some(name) if Target::from(name) == self.target => self.found(sender, Proof::Selected(name)),
+            // A meter that a selection does not rewind may be at a later telegram, which lacks the name.
+            None if self.repeats == 0 && matches!(self.target, Target::Secondary(_)) => {
+                self.start(line, Request::reset(self.target), Stage::Rewinding)
+            }
             name if self.repeats == 0 && (name.is_none() || may_miss_one) => self.repeat(line),
-            Some(name) => self.start(line, Request::open(name.into()), Stage::Selecting(sender, name)),
+            Some(name) => {
+                self.stage = Stage::Proving(Trial::start(line, sender, name));
+                None
+            }
             None => self.found(sender, Proof::Nameless),
         }
     }
@@ -168,8 +156,4 @@ impl Probe {
     fn found(&self, sender: Sender, proof: Proof) -> Option<Seen> {
         Some(Seen::Meter { sender, proof, has_company: self.has_company })
     }
-}
-
-fn ask(target: Target) -> Request {
-    Request::telegram(target, true, None).lingering(true)
 }

@@ -8,13 +8,13 @@ use crate::{
 
 /// Noise can feign collisions at every turn. Real meters are found in far fewer selections.
 const MAX_FRUITLESS_PROBES: u16 = 4000;
-/// The same for findings that are no readable meters.
+/// Noise can also feign findings that are no readable meters, and a real bus has fewer of them.
 const MAX_RIDDLES: u16 = 250;
 
 #[derive(Clone, Debug)]
 pub(super) struct Search {
     pub(super) tree: Tree,
-    /// `None` between two selections.
+    /// There is no probe between two selections.
     probe: Option<Probe>,
     is_started: bool,
     fruitless_probes: u16,

@@ -1,5 +1,7 @@
 //! Which selection a wildcard search tries next, and what each outcome means.
 
+use heapless::Vec;
+
 use super::{
     Effort, Finding, FindingKind, Proof, Seen,
     field::{FIELDS, Field, ID_DIGITS},
@@ -9,7 +11,7 @@ use crate::SecondaryAddress;
 /// A field whose values are being tried.
 #[derive(Clone, Copy, Debug, Default)]
 struct Level {
-    /// `None` before the first.
+    /// The value that is being tried, or `None` before the first.
     value: Option<u8>,
     /// How many more meters must be here. Rare values are tried until they are found.
     missing: u8,
@@ -22,8 +24,8 @@ struct Level {
 /// A depth-first walk over selections. It starts at the one that matches every meter.
 #[derive(Clone, Debug)]
 pub(super) struct Tree {
-    levels: [Level; FIELDS],
-    depth: usize,
+    /// The fields that the current selection fixes.
+    path: Vec<Level, FIELDS>,
     pub(super) effort: Effort,
     /// If set, only meters that could have overlapped into this name are sought.
     overlap: Option<SecondaryAddress>,
@@ -31,22 +33,22 @@ pub(super) struct Tree {
 
 impl Tree {
     pub(super) fn new(effort: Effort, overlap: Option<SecondaryAddress>) -> Self {
-        Self { levels: [Level::default(); FIELDS], depth: 0, effort, overlap }
+        Self { path: Vec::new(), effort, overlap }
     }
 
-    fn path(&self) -> &[Level] {
-        self.levels.get(..self.depth).unwrap_or_default()
+    fn depth(&self) -> usize {
+        self.path.len()
     }
 
     pub(super) fn selection(&self) -> SecondaryAddress {
-        self.path().iter().enumerate().fold(SecondaryAddress::ANY, |address, (depth, level)| {
+        self.path.iter().enumerate().fold(SecondaryAddress::ANY, |address, (depth, level)| {
             level.value.map_or(address, |value| Field::at(depth).set(address, value))
         })
     }
 
     /// Whether a collision at the current selection cannot be taken apart.
     pub(super) fn is_at_leaf(&self) -> bool {
-        self.depth >= FIELDS
+        self.depth() >= FIELDS
     }
 
     /// Whether a meter at the current selection would be a surprise.
@@ -54,27 +56,27 @@ impl Tree {
         let is_unlikely = |level: &Level| {
             let is_hex = level.value > Some(9) && level.missing == 0;
             // Meters of one batch, which differ in their last digit, are those that hide each other.
-            level.is_behind_known && self.depth != ID_DIGITS || is_hex || self.depth > ID_DIGITS
+            level.is_behind_known && self.depth() != ID_DIGITS || is_hex || self.depth() > ID_DIGITS
         };
-        self.effort != Effort::Thorough && self.path().last().is_some_and(is_unlikely)
+        self.effort != Effort::Thorough && self.path.last().is_some_and(is_unlikely)
     }
 
     /// The share of decimal IDs that lies behind, in percent.
     pub(super) fn percent(&self) -> u8 {
-        let digit = |depth: usize| self.path().get(depth).and_then(|level| level.value).unwrap_or(0);
+        let digit = |depth: usize| self.path.get(depth).and_then(|level| level.value).unwrap_or(0);
         if digit(0) > 9 { 99 } else { 10 * digit(0) + digit(1).min(9) }
     }
 
     /// Takes what the current selection showed.
     pub(super) fn record(&mut self, seen: Seen) -> Option<Finding> {
         let selection = self.selection();
-        let has_whole_id = self.depth >= ID_DIGITS;
+        let has_whole_id = self.depth() >= ID_DIGITS;
         match seen {
             Seen::Nobody => None,
             // Any meter may hide those that are sought, and few selections are left to try behind it.
-            Seen::Meter { sender, proof: Proof::Selected, .. } if self.overlap.is_some() => {
+            Seen::Meter { sender, proof: Proof::Selected(name), .. } if self.overlap.is_some() => {
                 self.descend(Level::default());
-                Some(Finding::meter(sender.name()?.into(), sender))
+                Some(Finding::meter(name.into(), sender))
             }
             Seen::Collision | Seen::Meter { proof: Proof::Missing | Proof::Shared, .. }
                 if !self.is_at_leaf() =>
@@ -94,28 +96,28 @@ impl Tree {
             Seen::Mute => {
                 self.count(selection, 1).then(|| Finding::at(selection.into(), FindingKind::NoTelegram))
             }
-            Seen::Meter { sender, .. } => {
+            Seen::Meter { sender, proof, .. } => {
                 let name = sender.name().unwrap_or(selection);
                 let is_new = self.count(name, 1);
                 if is_new {
                     self.look_behind(name);
                 }
-                is_new.then(|| Finding::meter(name.into(), sender))
+                is_new.then(|| Finding::meter(proof.name().unwrap_or(name.into()), sender))
             }
         }
     }
 
     /// Moves to the next selection, and says whether there is one.
     pub(super) fn advance(&mut self) -> bool {
-        while let Some(&level) = self.path().last() {
-            let depth = self.depth - 1;
+        while let Some(&level) = self.path.last() {
+            let depth = self.depth() - 1;
             let field = Field::at(depth);
             let first = level.value.map_or(Some(0), |value| value.checked_add(1));
             let next = first.and_then(|first| {
                 (first..=field.wildcard).find(|value| self.is_worth_trying(level, depth, *value))
             });
-            let (Some(value), Some(slot)) = (next, self.levels.get_mut(depth)) else {
-                self.depth = depth;
+            let (Some(value), Some(slot)) = (next, self.path.last_mut()) else {
+                self.path.pop();
                 continue;
             };
             slot.value = Some(value);
@@ -146,9 +148,9 @@ impl Tree {
         }
     }
 
+    /// Goes on to the next field, unless all are fixed. That is no finding yet.
     fn descend(&mut self, level: Level) -> Option<Finding> {
-        *self.levels.get_mut(self.depth)? = level;
-        self.depth += 1;
+        self.path.push(level).ok()?;
         None
     }
 
@@ -159,7 +161,7 @@ impl Tree {
             Effort::Normal => ID_DIGITS,
             Effort::Thorough => FIELDS,
         };
-        if self.depth < deepest {
+        if self.depth() < deepest {
             self.descend(Level { known: Some(known), is_behind_known: true, ..Level::default() });
         }
     }
@@ -167,7 +169,7 @@ impl Tree {
     /// Counts `meters` under `name` at every level, and says whether the name is new.
     fn count(&mut self, name: SecondaryAddress, meters: u8) -> bool {
         let mut is_new = true;
-        for level in self.levels.iter_mut().take(self.depth) {
+        for level in &mut self.path {
             if level.known == Some(name) {
                 is_new = false;
             } else {

@@ -42,7 +42,7 @@ impl Visit {
             Some(Seen::Mute) => Next::Found(Finding::at(target, FindingKind::NoTelegram)),
             Some(Seen::Collision) => Next::Found(Finding::at(target, FindingKind::Collision)),
             Some(Seen::Meter { sender, proof, .. }) => {
-                let name = proof.name_of(sender).filter(|_| prefers_name);
+                let name = proof.name().filter(|_| prefers_name);
                 Next::Found(Finding::meter(name.unwrap_or(target), sender))
             }
         })

@@ -1,6 +1,6 @@
 //! The line at 2400 baud. Bytes that are on it at the same time combine as a bitwise AND.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, time::Duration};
 
 use mbus_frame::Frame;
 use mbus_master::*;
@@ -33,6 +33,11 @@ pub struct Wire {
     pub groups: Vec<(Simulator, u64)>,
     pub echoes: bool,
     pub requests: Vec<Vec<u8>>,
+    /// The silence before each request, in milliseconds, and the zeros that led it.
+    pub pauses: Vec<u64>,
+    pub wake_ups: Vec<u64>,
+    zeros: u64,
+    last_byte_us: u64,
     script: Script,
     rng: Rng,
     now_us: u64,
@@ -46,11 +51,22 @@ impl Wire {
             groups: vec![(simulator(meters), 4)],
             echoes: false,
             requests: Vec::new(),
+            pauses: Vec::new(),
+            wake_ups: Vec::new(),
+            zeros: 0,
+            last_byte_us: 0,
             script: Box::new(|_, _| None),
             rng: Rng(0),
             now_us: START_US,
             bytes: BTreeMap::new(),
         }
+    }
+
+    pub fn with_habits(mut self, habits: &[Habit]) -> Self {
+        for (meters, _) in &mut self.groups {
+            habits.iter().for_each(|habit| meters.add_habit(*habit));
+        }
+        self
     }
 
     pub fn with_script(self, script: impl FnMut(&[u8], usize) -> Option<Fault> + 'static) -> Self {
@@ -161,12 +177,20 @@ impl Wire {
     }
 
     fn send(&mut self, request: &[u8]) {
+        if request.iter().all(|byte| *byte == 0) {
+            self.zeros += request.len() as u64;
+            return;
+        }
+        let zeros = std::mem::take(&mut self.zeros);
+        let pause = Duration::from_micros(self.now_us - self.last_byte_us);
+        self.wake_ups.push(zeros);
+        self.pauses.push(pause.as_millis() as u64);
         let fault = (self.script)(request, self.requests.len());
         self.requests.push(request.to_vec());
         if self.echoes {
-            self.inject(0, 1, request.iter().copied());
+            self.inject(0, 1, (0..zeros).map(|_| 0).chain(request.iter().copied()));
         }
-        let mut delay = request.len() as u64;
+        let mut delay = zeros + request.len() as u64;
         match &fault {
             Some(Fault::RequestLost) => return,
             Some(Fault::Instead(bytes)) => return self.inject(delay + 1, 1, bytes.clone()),
@@ -179,7 +203,8 @@ impl Wire {
         }
         let request = Frame::parse(request).unwrap();
         for group in 0..self.groups.len() {
-            let (mut reply, latency) = (self.groups[group].0.answer(request), self.groups[group].1);
+            let (mut reply, latency) =
+                (self.groups[group].0.answer_after(pause, request), self.groups[group].1);
             let place = self.rng.below(reply.len().max(1) as u64) as usize;
             match (&fault, reply.get_mut(place)) {
                 (Some(Fault::ReplyLost), _) => reply.clear(),
@@ -198,6 +223,7 @@ impl Wire {
         let mut until = deadline;
         while let Some(byte) = self.bytes.first_entry().filter(|byte| byte.key() * CHARACTER_US <= until) {
             self.now_us = self.now_us.max(byte.key() * CHARACTER_US);
+            self.last_byte_us = self.now_us;
             piece.push(byte.remove());
             until = if piece.len() < len { deadline.min(self.now_us + CHARACTER_US) } else { 0 };
         }
