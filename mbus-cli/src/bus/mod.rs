@@ -2,7 +2,6 @@
 
 mod connection;
 mod findings;
-mod port;
 mod read;
 mod scan;
 mod set_address;
@@ -68,6 +67,14 @@ fn parse_target_address(text: &str) -> Result<PrimaryAddress, &'static str> {
         Ok(any @ PrimaryAddress::BROADCAST_WITH_REPLY) => Ok(any),
         _ => parse_address(text).or(Err("expected 0 to 250, or 254; a meter's ID goes with --id")),
     }
+}
+
+fn parse_subcode(text: &str) -> Result<u8, &'static str> {
+    let subcode = match text.strip_prefix("0x").or(text.strip_prefix("0X")) {
+        Some(digits) => u8::from_str_radix(digits, 16),
+        None => text.parse(),
+    };
+    subcode.or(Err("expected a subcode from 0 to 255, or from 0x00 to 0xff"))
 }
 
 /// The error, and what the system said about the port.

@@ -1,11 +1,11 @@
-//! `mbus read`.
+//! `mbus read`: one readout of a wired meter, printed as `decode` prints it.
 
 use std::io::{self, Write};
 
 use mbus_app::Framing;
-use mbus_master::{Bus, ErrorKind, FindingKind, Port, Readout, Scan, Sequel, Target};
+use mbus_master::{ErrorKind, Readout, Sequel};
 
-use super::{TargetArgs, connection::BusArgs, describe};
+use super::{TargetArgs, connection::BusArgs, describe, parse_subcode};
 use crate::{
     hex,
     outcome::{Fatal, Outcome},
@@ -31,6 +31,10 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = Readout::DEFAULT_MAX_TELEGRAMS)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..))]
     max_telegrams: u16,
+
+    /// Send an application select with this subcode first: decimal, or hex after 0x. The meter may keep the choice
+    #[arg(long, value_name = "N", value_parser = parse_subcode)]
+    application: Option<u8>,
 
     #[command(flatten)]
     bus: BusArgs,
@@ -67,15 +71,18 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     };
 
     let mut bus = args.bus.open()?;
-    let target = match single_meter(&mut bus, args.target.target()) {
+    let target = match bus.single_out(args.target.target()) {
         Ok(target) => target,
-        Err(message) => {
-            outcome.fail(message);
+        Err(error) => {
+            outcome.fail(describe(&error));
             return Ok(());
         }
     };
     let time = Time::now();
     let mut readout = Readout::new(target, bus.config()).with_max_telegrams(args.max_telegrams);
+    if let Some(subcode) = args.application {
+        readout = readout.with_application(subcode);
+    }
     for number in 1.. {
         let bytes = match bus.next(&mut readout) {
             Ok(Some(frame)) => frame.as_bytes(),
@@ -104,20 +111,6 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         }
     }
     Ok(())
-}
-
-/// Replies can overlap into a valid telegram, so where meters often share an address, one is singled out.
-fn single_meter(bus: &mut Bus<impl Port>, target: Target) -> Result<Target, String> {
-    if !target.is_often_shared() {
-        return Ok(target);
-    }
-    let failure = match bus.next(&mut Scan::at(target, bus.config())).map_err(|error| describe(&error))? {
-        Some(meter) if meter.kind() == FindingKind::Meter => return Ok(meter.target()),
-        Some(other) if other.kind() == FindingKind::Collision => ErrorKind::Collision,
-        Some(_) => ErrorKind::NoTelegram,
-        None => ErrorKind::NoAnswer,
-    };
-    Err(format!("{target}: {failure}"))
 }
 
 fn print_hex(time: Time, bytes: &[u8]) -> Result<(), Fatal> {

@@ -1,4 +1,4 @@
-//! `mbus scan`.
+//! `mbus scan`: the meters on a wired bus, listed as they are found.
 
 use std::io::{self, IsTerminal};
 
@@ -58,8 +58,9 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         EffortArg::Normal => Effort::Normal,
         EffortArg::Thorough => Effort::Thorough,
     });
-    let (mut list, mut progress, mut is_silent) =
-        (List::new(args.format), Progress::new(args.bus.trace), true);
+    let mut list = List::new(args.format);
+    let mut progress = Progress::new(args.bus.trace);
+    let mut is_silent = true;
     let end = loop {
         match bus.next_with_progress(&mut scan, |scan| progress.show(scan, outcome)) {
             Ok(Some(meter)) if meter.kind() == FindingKind::Meter => {

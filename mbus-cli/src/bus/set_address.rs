@@ -1,4 +1,4 @@
-//! `mbus set-address`.
+//! `mbus set-address`: a new primary address for one meter.
 
 use mbus_master::{PrimaryAddress, SetAddress};
 

@@ -1,20 +1,12 @@
-//! `mbus simulate`.
+//! `mbus simulate`: a file of telegrams served as meters, over TCP or a serial port.
 
-use std::{
-    ffi::OsString,
-    io,
-    net::{Ipv4Addr, TcpListener},
-    thread,
-    time::Duration,
-};
+use std::{ffi::OsString, io, thread, time::Duration};
 
 use mbus_app::Framing;
-use mbus_master::{Baud, LongFrame, Port, Simulator};
+use mbus_host::port::{Connection, PortName, Server};
+use mbus_master::{Baud, Config, Habit, LongFrame, Port, Simulator};
 
-use super::{
-    connection::TCP,
-    port::{Serial, Traced},
-};
+use super::{connection::trace, parse_subcode};
 use crate::{
     input::{self, Event},
     outcome::{Fatal, Outcome},
@@ -33,6 +25,10 @@ pub struct Args {
     #[arg(long, value_name = "RATE", default_value_t)]
     baud: Baud,
 
+    /// Make the meters awkward: rewinds-on-reset-only, selected-by-id-only, needs-pause[=MS], needs-application=N
+    #[arg(long, value_delimiter = ',', value_parser = parse_habit)]
+    habit: Vec<Habit>,
+
     /// Show every byte sent (>) and received (<) on standard error
     #[arg(long)]
     trace: bool,
@@ -47,7 +43,7 @@ struct Place {
 
     /// Answer on a serial port or a pseudo-terminal instead
     #[arg(long, value_name = "DEVICE")]
-    port: Option<String>,
+    port: Option<PortName>,
 }
 
 const EXAMPLES: &str = "\
@@ -58,12 +54,30 @@ Example:
 
 It runs until it is stopped. Address changes last until then, and the file is never written.";
 
+fn parse_habit(text: &str) -> Result<Habit, &'static str> {
+    let pause = |ms: u32| Habit::NeedsPause(Duration::from_millis(ms.into()));
+    match text.split_once('=') {
+        None if text == "rewinds-on-reset-only" => Ok(Habit::RewindsOnResetOnly),
+        None if text == "selected-by-id-only" => Ok(Habit::SelectedByIdOnly),
+        None if text == "needs-pause" => Ok(pause(Config::DEFAULT_PAUSE_MS)),
+        Some(("needs-pause", ms)) => ms.parse().map(pause).or(Err("expected a pause in milliseconds")),
+        Some(("needs-application", subcode)) => parse_subcode(subcode).map(Habit::NeedsApplication),
+        _ => Err(
+            "expected rewinds-on-reset-only, selected-by-id-only, needs-pause[=MS] or needs-application=N",
+        ),
+    }
+}
+
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
-    let meters = load(&args.file, outcome)?;
-    let announce =
-        |place: &str| outcome.warn(format_args!("{} meter(s) listening on {place}", meters.meter_count()));
+    let mut meters = load(&args.file, outcome)?;
+    args.habit.iter().for_each(|habit| meters.add_habit(*habit));
+    let trace = trace(args.trace);
+    let announce = |place: &PortName| {
+        outcome.warn(format_args!("{} meter(s) listening on {place}", meters.meter_count()))
+    };
     if let Some(device) = &args.place.port {
-        let mut port = Traced::new(Unhurried(Serial::open(device, args.baud)?, args.baud), args.trace);
+        let mut port =
+            Unhurried(device.open_bus(args.baud).map_err(Fatal::new)?.with_trace(trace), args.baud);
         announce(device);
         let cause =
             meters.serve(&mut port).map_or_else(|error| error.to_string(), |()| "it was closed".into());
@@ -71,37 +85,24 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         return Ok(());
     }
 
-    let cannot_listen = |error| {
-        Fatal::new(format_args!(
-            "cannot listen on {}: {error}; give a free PORT or HOST:PORT",
-            args.place.listen
-        ))
-    };
-    let listener = listen(&args.place.listen).map_err(cannot_listen)?;
-    announce(&format!("{TCP}{}", listener.local_addr().map_err(cannot_listen)?));
+    let address = &args.place.listen;
+    let server = Server::bind(address).map_err(|error| {
+        Fatal::new(format_args!("cannot listen on {address}: {error}; give a free PORT or HOST:PORT"))
+    })?;
+    announce(server.name());
     thread::scope(|scope| {
-        for stream in listener.incoming() {
-            let served = stream.and_then(|stream| {
-                stream.set_nodelay(true)?;
-                // A connection that fails concerns only its client.
+        loop {
+            // A connection that fails concerns only its client.
+            let served = server.accept().and_then(|client| {
                 thread::Builder::new()
-                    .spawn_scoped(scope, || meters.serve(&mut Traced::new(stream, args.trace)))
+                    .spawn_scoped(scope, || meters.serve(&mut client.with_trace(trace.clone())))
             });
             if let Err(error) = served {
                 outcome.warn(format_args!("cannot take a connection: {error}"));
                 thread::sleep(Duration::from_secs(1));
             }
         }
-    });
-    Ok(())
-}
-
-fn listen(address: &str) -> io::Result<TcpListener> {
-    let address = address.strip_prefix(TCP).unwrap_or(address);
-    match address.strip_prefix(':').unwrap_or(address).parse::<u16>() {
-        Ok(port) => TcpListener::bind((Ipv4Addr::LOCALHOST, port)),
-        Err(_) => TcpListener::bind(address),
-    }
+    })
 }
 
 fn load(file: &OsString, outcome: &Outcome) -> Result<Simulator, Fatal> {
@@ -133,7 +134,7 @@ fn load(file: &OsString, outcome: &Outcome) -> Result<Simulator, Fatal> {
 }
 
 /// Leaves the master a character's time to turn the line around, as a meter must.
-struct Unhurried(Serial, Baud);
+struct Unhurried(Connection, Baud);
 
 impl Port for Unhurried {
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {

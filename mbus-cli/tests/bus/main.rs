@@ -2,6 +2,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod habits;
 mod simulation;
 
 use std::io::{self, Read, Write};
@@ -208,6 +209,10 @@ fn wrong_calls_are_refused() {
         "read --address 1 --timeout 0",
         "set-address --address 1 --to 251",
         "scan --effort quick",
+        "read --address 1 --application 256",
+        "read --address 1 --application 1f",
+        "read --address 1 --wake-up 70000",
+        "read --address 1 --wake-up optical",
     ] {
         assert_eq!(bus.run(args).status, 2, "{args}");
     }
