@@ -1,6 +1,8 @@
 //! The table of CI codes: which header and which content each announces.
 
-use mbus_frame::Ci;
+use core::str::FromStr;
+
+use mbus_frame::{Ci, ParseError};
 
 use crate::Framing;
 
@@ -22,7 +24,8 @@ pub enum Content {
     Alarm,
     /// The manufacturer's own format.
     Manufacturer,
-    /// Something for the meter. [`Records::in_command`](crate::Records::in_command) reads it if it is records.
+    /// Something with a CI for the meter. It may be [records](crate::Header::announces_records), which a
+    /// few meters [send themselves](crate::Telegram::is_from_meter).
     Command,
     /// Nothing: an acknowledgement, or a frame that only keeps the link up.
     Empty,
@@ -58,6 +61,31 @@ impl Content {
     }
 }
 
+impl FromStr for Content {
+    type Err = ParseError;
+
+    /// Takes a [`name`](Self::name).
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        use Content::*;
+        [
+            Records,
+            CompactFrame,
+            FormatFrame,
+            ApplicationError,
+            Alarm,
+            Manufacturer,
+            Command,
+            Empty,
+            Other,
+            Encrypted,
+            Fragment,
+        ]
+        .into_iter()
+        .find(|content| content.name() == text)
+        .ok_or(ParseError::expected("a content such as records or application-error"))
+    }
+}
+
 /// Which fields stand between a CI and the payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -79,49 +107,30 @@ pub(crate) const fn is_high_byte_first(ci: Ci) -> bool {
     matches!(ci.0, 0x76 | 0x77)
 }
 
+/// Whether a command with this CI is made of records.
+#[inline]
+pub(crate) const fn is_command_with_records(ci: Ci) -> bool {
+    matches!(ci.0, 0x51 | 0x5A | 0x5B)
+}
+
+/// Whether DLMS/COSEM follows, in the segments of `00` to `1F` or behind a header.
+pub(crate) const fn is_dlms(ci: Ci) -> bool {
+    matches!(ci.0, 0x00..=0x1F | 0x60 | 0x61 | 0x7C | 0x7D)
+}
+
 /// The header and content that follow `ci`, unless it is reserved on that link.
 #[inline]
 pub(crate) const fn announced_by(ci: Ci, wireless: bool) -> Option<(HeaderForm, Content)> {
     match (ci.0, wireless) {
         (0x73, true) => Some((HeaderForm::Long, Content::CompactFrame)),
-        // Withdrawn, or not known from the radio.
-        (
-            ..FIRST_IN_TABLE
-            | 0x56
-            | 0x5F
-            | 0x76
-            | 0x77
-            | 0x82
-            | 0x83
-            | 0x87..=0x89
-            | 0x9E
-            | 0x9F
-            | 0xB8..=0xBF,
-            true,
-        ) => None,
-        (0x00..=0x1F, _) => Some((HeaderForm::Absent, Content::Other)),
-        (code, _) => match TABLE.split_at_checked(code.wrapping_sub(FIRST_IN_TABLE) as usize) {
-            Some((_, [row, ..])) => *row,
-            _ => None,
-        },
+        // These are withdrawn, or not known from the radio.
+        (0x00..=0x1F | 0x56 | 0x5F | 0x76 | 0x77 | 0x82 | 0x83, true) => None,
+        (0x87..=0x89 | 0x9E | 0x9F | 0xB8..=0xBF, true) => None,
+        (code, _) => on_the_wire(code),
     }
 }
 
-const FIRST_IN_TABLE: u8 = 0x50;
-const TABLE_LEN: usize = 0xC6 - FIRST_IN_TABLE as usize;
-
-/// `on_the_wire` as a table, which is smaller and faster than its code.
-#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-static TABLE: [Option<(HeaderForm, Content)>; TABLE_LEN] = {
-    let mut table = [None; TABLE_LEN];
-    let mut row = 0;
-    while row < TABLE_LEN {
-        table[row] = on_the_wire(FIRST_IN_TABLE + row as u8);
-        row += 1;
-    }
-    table
-};
-
+#[inline]
 const fn on_the_wire(code: u8) -> Option<(HeaderForm, Content)> {
     use {Content::*, HeaderForm::*};
     Some(match code {
@@ -143,7 +152,7 @@ const fn on_the_wire(code: u8) -> Option<(HeaderForm, Content)> {
         0x8A => (Short, Empty),
         0x8B => (Long, Empty),
         0xA0..=0xB7 => (Absent, Manufacturer),
-        0x66 | 0x89 => (Absent, Other),
+        0x00..=0x1F | 0x66 | 0x89 => (Absent, Other),
         0x67 | 0x7D | 0x7F | 0x88 | 0x9E | 0xC1 | 0xC4 => (Short, Other),
         0x68 | 0x7C | 0x7E | 0x87 | 0x9F | 0xC2 | 0xC5 => (Long, Other),
         0x50..=0x52 | 0x54 | 0x56 | 0x5C | 0x83 | 0xB8..=0xBF => (Absent, Command),

@@ -70,6 +70,14 @@ pub enum ErrorKind {
     UnwritableHeader,
     /// The caller's buffer is full.
     BufferTooSmall,
+    /// The CI of a radio frame is one of DLMS, from `00` to `1F`.
+    Dlms,
+    /// A number cannot be converted, because the units measure different things.
+    OtherUnit,
+    /// A number has no exact form in the unit asked for, or too many digits.
+    Inexact,
+    /// There are fewer bytes than are to be skipped.
+    TruncatedPrefix,
 }
 
 impl ErrorKind {
@@ -82,7 +90,7 @@ impl ErrorKind {
     pub const fn name(self) -> &'static str {
         match self {
             Self::Frame(kind) => kind.name(),
-            Self::UnknownCi => "unknown-ci",
+            Self::UnknownCi | Self::Dlms => "unknown-ci",
             Self::TruncatedHeader => "truncated-header",
             Self::FixedDataLength => "fixed-data-length",
             Self::Encrypted => "encrypted",
@@ -102,6 +110,9 @@ impl ErrorKind {
             Self::AfterManufacturerData => "after-manufacturer-data",
             Self::UnwritableHeader => "unwritable-header",
             Self::BufferTooSmall => "buffer-too-small",
+            Self::OtherUnit => "other-unit",
+            Self::Inexact => "inexact",
+            Self::TruncatedPrefix => "truncated",
         }
     }
 }
@@ -130,6 +141,10 @@ impl fmt::Display for ErrorKind {
             Self::AfterManufacturerData => "manufacturer data takes all bytes after it; add it last",
             Self::UnwritableHeader => "the header does not suit its CI; a long one needs an identity, and withdrawn forms are only read",
             Self::BufferTooSmall => "the buffer is full; give a larger one",
+            Self::Dlms => "the CI field announces DLMS/COSEM, which is another protocol; use a DLMS reader, or check the framing",
+            Self::OtherUnit => "the units do not measure the same, so one does not convert to the other",
+            Self::Inexact => "the value has no exact form of up to 19 digits in this unit; ask for it rounded, or in the meter's own unit",
+            Self::TruncatedPrefix => "the payload ends among the bytes that are to be skipped; check their number",
         })
     }
 }
@@ -148,3 +163,5 @@ impl fmt::Display for Error {
 }
 
 impl core::error::Error for Error {}
+
+impl core::error::Error for ErrorKind {}

@@ -1,12 +1,28 @@
-//! The transport header, read and written.
+//! The transport header, read and written. Its CI says which form it has.
+//!
+//! ```text
+//! long   CI | ID (4) | manufacturer (2) | version | device type | access number | status | configuration (2)
+//! short  CI |                                                     access number | status | configuration (2)
+//! fixed  CI | ID (4) |                                            access number | status
+//! ```
+//!
+//! Fields come low byte first, but for the withdrawn mode 2.
 
 use mbus_frame::{Ci, Control, DeviceType, Identity, LongFrame, Manufacturer, MeterId, PrimaryAddress};
+use nom::{
+    IResult, Parser,
+    combinator::peek,
+    number::{self, Endianness},
+};
 
 use crate::{
     Content, Error, ErrorKind, Framing, Status,
     ci::{self, HeaderForm},
     record::FixedData,
 };
+
+/// The fields of the fixed data structure between its CI and its units.
+const FIXED_HEADER_LEN: usize = 6;
 
 /// What a telegram says about its meter before the payload.
 ///
@@ -28,11 +44,20 @@ impl Default for Header {
     /// A header without any field.
     #[inline]
     fn default() -> Self {
-        Self::of_sender(None)
+        Self::EMPTY
     }
 }
 
 impl Header {
+    const EMPTY: Self = Self {
+        ci: None,
+        form: HeaderForm::Absent,
+        meter: None,
+        access_number: 0,
+        status: 0,
+        configuration: 0,
+    };
+
     /// A header for records that names the meter, as a wired telegram needs (CI `72`).
     pub const fn long(meter: Identity) -> Self {
         Self { meter: Some(meter), ..Self::short() }.with_ci(Ci::LONG_HEADER)
@@ -40,7 +65,7 @@ impl Header {
 
     /// A header for records that leaves the meter's name to the radio link (CI `7A`).
     pub const fn short() -> Self {
-        Self::of_sender(None).with_ci(Ci::SHORT_HEADER)
+        Self::EMPTY.with_ci(Ci::SHORT_HEADER)
     }
 
     /// The same under another CI, which decides on the fields that are sent.
@@ -105,7 +130,7 @@ impl Header {
     #[inline]
     pub fn status(&self) -> Option<Status> {
         let mut status = Status::from_code(self.status);
-        status.of_fixed_data = self.is_fixed_data();
+        status.of_fixed_data = self.form == HeaderForm::Fixed;
         (self.form != HeaderForm::Absent).then_some(status)
     }
 
@@ -157,28 +182,6 @@ impl Header {
         Ok((ci, meter.into_iter().chain([self.access_number, self.status, low, high]).skip(skipped)))
     }
 
-    #[inline]
-    pub(crate) const fn of_sender(meter: Option<Identity>) -> Self {
-        Self { ci: None, form: HeaderForm::Absent, meter, access_number: 0, status: 0, configuration: 0 }
-    }
-
-    #[inline]
-    pub(crate) fn is_fixed_data(&self) -> bool {
-        self.form == HeaderForm::Fixed
-    }
-
-    /// Names the meter of a short header, where that is not the sender.
-    pub(crate) fn address_short_header(&mut self, meter: Identity) {
-        if self.form == HeaderForm::Short {
-            self.meter = Some(meter);
-        }
-    }
-
-    #[inline]
-    pub(crate) fn is_long(&self) -> bool {
-        self.form == HeaderForm::Long
-    }
-
     /// Which fields the header has.
     #[inline]
     pub const fn form(&self) -> HeaderForm {
@@ -202,11 +205,40 @@ impl Header {
     /// No bytes at all are a header without fields, and [`Content::Empty`].
     #[inline]
     pub fn parse(bytes: &[u8], framing: Framing) -> Result<(Self, Content, &[u8]), Error> {
-        let (mut header, mut rest) = (Self::default(), bytes);
-        match header.take(framing.is_wireless(), &mut rest) {
-            Ok(content) => Ok((header, content, rest)),
-            Err(kind) => Err(kind.at(bytes.len().wrapping_sub(rest.len()))),
-        }
+        let &[ci, ref fields @ ..] = bytes else {
+            return Ok((Self::EMPTY, Content::Empty, bytes));
+        };
+        let ci = Ci(ci);
+        let unknown = if ci::is_dlms(ci) { ErrorKind::Dlms } else { ErrorKind::UnknownCi };
+        let (form, content) = ci::announced_by(ci, framing.is_wireless()).ok_or(unknown.at(0))?;
+        let order = if ci::is_high_byte_first(ci) { Endianness::Big } else { Endianness::Little };
+        let parsed = match form {
+            HeaderForm::Absent => Ok((fields, Self::EMPTY)),
+            HeaderForm::Short => short_fields(fields, order),
+            HeaderForm::Long => long_fields(fields, order),
+            HeaderForm::Fixed if fields.len() == FIXED_HEADER_LEN + FixedData::LEN => {
+                fixed_fields(fields, order)
+            }
+            HeaderForm::Fixed => {
+                return Err(
+                    ErrorKind::FixedDataLength.at(bytes.len().min(1 + FIXED_HEADER_LEN + FixedData::LEN))
+                );
+            }
+        };
+        let (rest, header) = parsed.map_err(|_| ErrorKind::TruncatedHeader.at(bytes.len()))?;
+        Ok((Self { ci: Some(ci), form, ..header }, content, rest))
+    }
+
+    /// Whether the CI says that records follow: a meter's, or those of a command (`51`, `5A` and `5B`).
+    pub fn announces_records(&self) -> bool {
+        // On the radio `73` is a compact frame, which has another form of header.
+        let is_meters = |ci| ci::announced_by(ci, false) == Some((self.form, Content::Records));
+        self.ci.is_some_and(|ci| is_meters(ci) || ci::is_command_with_records(ci))
+    }
+
+    /// Whether the CI says that DLMS/COSEM follows, which is another protocol and gives no records.
+    pub fn announces_dlms(&self) -> bool {
+        self.ci.is_some_and(ci::is_dlms)
     }
 
     /// Whether the payload needs a key. On the wire, unknown modes are an old meter's signature.
@@ -219,61 +251,34 @@ impl Header {
             _ => framing.is_wireless(),
         }
     }
+}
 
-    /// Takes a CI and its header off `bytes` and into this one, which names the sender of a radio
-    /// frame. After an error, this header is as it was and `bytes` start at the fault.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub(crate) fn take(&mut self, wireless: bool, bytes: &mut &[u8]) -> Result<Content, ErrorKind> {
-        let &[ci, ref fields @ ..] = *bytes else {
-            return Ok(Content::Empty);
-        };
-        let ci = Ci(ci);
-        let (form, content) = ci::announced_by(ci, wireless).ok_or(ErrorKind::UnknownCi)?;
-        let swapped = ci::is_high_byte_first(ci);
-        match (form, fields) {
-            (HeaderForm::Absent, _) => *bytes = fields,
-            (HeaderForm::Short, &[access_number, status, low, high, ref rest @ ..]) => {
-                (self.access_number, self.status, *bytes) = (access_number, status, rest);
-                self.configuration = u16::from_le_bytes([low, high]);
-            }
-            (
-                HeaderForm::Long,
-                &[a, b, c, d, e, f, version, kind, access_number, status, low, high, ref rest @ ..],
-            ) => {
-                (self.access_number, self.status, *bytes) = (access_number, status, rest);
-                let (id, name) = (u32::from_le_bytes([a, b, c, d]), u16::from_le_bytes([e, f]));
-                let configuration = u16::from_le_bytes([low, high]);
-                let (id, name, configuration) = match swapped {
-                    true => (id.swap_bytes(), name.swap_bytes(), configuration.swap_bytes()),
-                    false => (id, name, configuration),
-                };
-                self.meter = Some(Identity::new(
-                    MeterId::from_bcd(id),
-                    Manufacturer::from_code(name),
-                    version,
-                    DeviceType(kind),
-                ));
-                self.configuration = configuration;
-            }
-            (HeaderForm::Fixed, &[a, b, c, d, access_number, status, ref rest @ ..])
-                if rest.len() == FixedData::LEN =>
-            {
-                (self.access_number, self.status, *bytes) = (access_number, status, rest);
-                let id = u32::from_le_bytes([a, b, c, d]);
-                let id = MeterId::from_bcd(if swapped { id.swap_bytes() } else { id });
-                self.meter =
-                    Some(Identity::new(id, Manufacturer::from_code(0), 0, FixedData::device_type(rest)));
-            }
-            (HeaderForm::Fixed, _) => {
-                *bytes = fields.get(6 + FixedData::LEN..).unwrap_or_default();
-                return Err(ErrorKind::FixedDataLength);
-            }
-            _ => {
-                *bytes = &[];
-                return Err(ErrorKind::TruncatedHeader);
-            }
-        }
-        (self.ci, self.form) = (Some(ci), form);
-        Ok(content)
-    }
+type Parsed<'a> = IResult<&'a [u8], Header, ()>;
+
+#[inline]
+fn short_fields(input: &[u8], order: Endianness) -> Parsed<'_> {
+    let (input, access_number) = number::u8().parse_complete(input)?;
+    let (input, status) = number::u8().parse_complete(input)?;
+    let (input, configuration) = number::u16(order).parse_complete(input)?;
+    Ok((input, Header { access_number, status, configuration, ..Header::EMPTY }))
+}
+
+#[inline]
+fn long_fields(input: &[u8], order: Endianness) -> Parsed<'_> {
+    let (input, id) = number::u32(order).map(MeterId::from_bcd).parse_complete(input)?;
+    let (input, manufacturer) = number::u16(order).map(Manufacturer::from_code).parse_complete(input)?;
+    let (input, version) = number::u8().parse_complete(input)?;
+    let (input, device_type) = number::u8().map(DeviceType).parse_complete(input)?;
+    let (input, short) = short_fields(input, order)?;
+    Ok((input, Header { meter: Some(Identity::new(id, manufacturer, version, device_type)), ..short }))
+}
+
+fn fixed_fields(input: &[u8], order: Endianness) -> Parsed<'_> {
+    let (input, id) = number::u32(order).map(MeterId::from_bcd).parse_complete(input)?;
+    let (input, access_number) = number::u8().parse_complete(input)?;
+    let (input, status) = number::u8().parse_complete(input)?;
+    // The units belong to the payload, but also hold the medium.
+    let (input, units) = peek(number::le_u16()).parse_complete(input)?;
+    let meter = Identity::new(id, Manufacturer::from_code(0), 0, FixedData::device_type(units.to_le_bytes()));
+    Ok((input, Header { meter: Some(meter), access_number, status, ..Header::EMPTY }))
 }

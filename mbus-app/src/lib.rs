@@ -26,8 +26,9 @@
 //!
 //! # Features
 //!
-//! - `serde`: `Serialize` for headers, records and values, and `Deserialize` too for identities,
-//!   [`Decimal`], [`Obis`] and the plain enums. Numbers are strings, so that they stay exact.
+//! - `alloc`: `OwnedTelegram`, which outlives its buffer.
+//! - `serde`: `Serialize` for headers, records and values, and `Deserialize` too for identities, numbers,
+//!   times, units, modifiers, OBIS codes and the plain enums. Numbers are strings, so that they stay exact.
 //! - `defmt`: `defmt::Format` for telegrams, records, values and errors.
 
 #![no_std]
@@ -37,21 +38,30 @@
     deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used, clippy::panic)
 )]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
 #[doc(hidden)]
 #[path = "private.rs"]
 pub mod __private;
 mod ci;
+mod conversion;
 pub mod dif;
 mod error;
 mod fragment;
 mod header;
 mod link;
+mod lookup;
+mod measurement;
 mod obis;
+#[cfg(feature = "alloc")]
+mod owned;
 mod payload;
 mod profile;
 mod quantity;
 mod record;
 mod register;
+mod security;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod status;
@@ -68,15 +78,20 @@ pub use header::Header;
 pub use link::{Framing, Link};
 pub use mbus_frame::{
     self, Ci, Control, DeviceType, Identity, Manufacturer, MeterId, ParseError, PrimaryAddress, hex,
+    hex_digits,
 };
+pub use measurement::Measurement;
 pub use obis::Obis;
+#[cfg(feature = "alloc")]
+pub use owned::OwnedTelegram;
 pub use payload::Payload;
 pub use profile::{Profile, ProfileEntry};
 pub use quantity::Quantity;
 pub use record::{Coding, Function, LayoutItem, Record, RecordHead, RecordWriter, Records};
 pub use register::Register;
+pub use security::Security;
 pub use status::{ApplicationError, Status};
-pub use telegram::{Security, Telegram};
+pub use telegram::Telegram;
 pub use unit::Unit;
 pub use value::{Decimal, Real, Text, TimePoint, Value};
 pub use vif::{Modifier, Modifiers, ValueKind};

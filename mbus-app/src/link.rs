@@ -18,24 +18,46 @@ pub enum Framing {
     FormatB,
     /// A radio frame from its L field, whose CRCs the receiver has removed.
     Stripped,
+    /// Records with no frame or header, as in a LoRaWAN payload.
+    Records,
 }
 
 impl Framing {
     /// Whether it is a framing of the radio link.
     #[inline]
     pub const fn is_wireless(self) -> bool {
-        !matches!(self, Self::Wired | Self::Stored)
+        matches!(self, Self::FormatA | Self::FormatB | Self::Stripped)
     }
 
     /// Where the byte at `position` of [`Link::body`] lies among the bytes as received.
     pub const fn input_offset(self, position: usize) -> usize {
         position.saturating_add(match self {
-            Self::Stored => 0,
+            Self::Stored | Self::Records => 0,
+            // `68 L L 68`.
             Self::Wired => 4,
+            // The L field, and a CRC after the first 9 bytes behind it and after every 16 more.
             Self::FormatA => 1 + position.saturating_add(7) / 16 * 2,
+            // The L field, and a CRC after the first 125 bytes behind it.
             Self::FormatB if position >= 125 => 3,
             Self::FormatB | Self::Stripped => 1,
         })
+    }
+}
+
+/// Where a payload lies in the bytes that the caller gave.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Origin {
+    pub(crate) framing: Framing,
+    /// Counted from the C field.
+    pub(crate) start: usize,
+}
+
+impl Origin {
+    /// For a payload that stands alone: offsets count from its start.
+    pub(crate) const NONE: Self = Self { framing: Framing::Records, start: 0 };
+
+    pub(crate) const fn input_offset(self, position: usize) -> usize {
+        self.framing.input_offset(position.saturating_add(self.start))
     }
 }
 
@@ -43,9 +65,9 @@ impl Framing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Link<'a> {
-    pub(crate) framing: Framing,
-    pub(crate) bytes: &'a [u8],
-    pub(crate) body: &'a [u8],
+    framing: Framing,
+    bytes: &'a [u8],
+    body: &'a [u8],
 }
 
 impl<'a> Link<'a> {
@@ -67,13 +89,13 @@ impl<'a> Link<'a> {
         self.bytes
     }
 
-    /// The bytes from the C field on, without checksum or CRCs, and not decrypted.
+    /// The bytes from the C field on, without checksum or CRCs, and not decrypted. Bare records have none.
     #[inline]
     pub const fn body(&self) -> &'a [u8] {
         self.body
     }
 
-    /// The C field.
+    /// The C field. It is 0 where there is none.
     pub fn control(&self) -> Control {
         Control(self.body.first().copied().unwrap_or(0))
     }

@@ -2,7 +2,7 @@
 
 use core::{fmt, str::FromStr};
 
-use mbus_frame::{__private::expected, DeviceType, ParseError};
+use mbus_frame::{DeviceType, ParseError};
 
 use crate::{
     Function::{self, *},
@@ -73,7 +73,7 @@ impl FromStr for Obis {
             let [a, b, c, d] = [group('-')?, group(':')?, group('.')?, group('.')?];
             Some(Self([a, b, c, d, rest.parse().ok()?, last.parse().ok()?]))
         };
-        parse().ok_or(expected("an OBIS code such as 1-0:1.8.0*255"))
+        parse().ok_or(ParseError::expected("an OBIS code such as 1-0:1.8.0*255"))
     }
 }
 

@@ -1,11 +1,19 @@
 //! Compact profiles: a series of values in one record.
+//!
+//! ```text
+//! control | spacing | element | element | ...
+//!
+//! control, bits 7..6  the elements are 0 values, 1 increments, 2 decrements or 3 signed differences
+//!          bits 5..4  the spacing counts 0 seconds, 1 minutes, 2 hours or 3 days
+//!          bits 3..0  the coding of an element, as in a DIF
+//! ```
 
 use chrono::{Datelike, Months, NaiveDate, TimeDelta};
 
 use crate::{
     Decimal, Error, ErrorKind, Function, Modifier, Quantity, Record, Telegram, TimePoint, Value,
     record::{Field, Format, fixed_field},
-    vif::{Kind, Meaning},
+    vif::{Interpretation, Kind},
 };
 
 /// The values of a compact profile, in the unit of its record and in the order they were sent.
@@ -13,7 +21,7 @@ use crate::{
 pub struct Profile<'a> {
     rest: Field<'a>,
     element_len: usize,
-    meaning: Meaning,
+    interpretation: Interpretation,
     accumulation: Option<Accumulation>,
     base_time: Option<TimePoint>,
     spacing: Option<Spacing>,
@@ -97,10 +105,10 @@ impl<'a> Telegram<'a> {
         };
         let backward = kind == Modifier::INVERSE_COMPACT_PROFILE;
         let (number_kind, decrements) = match control >> 6 {
-            0 => (Kind::SIGNED, None),
-            1 => (Kind::UNSIGNED, Some(false)),
-            2 => (Kind::UNSIGNED, Some(true)),
-            _ => (Kind::SIGNED, Some(false)),
+            0 => (Kind::Signed, None),
+            1 => (Kind::Unsigned, Some(false)),
+            2 => (Kind::Unsigned, Some(true)),
+            _ => (Kind::Signed, Some(false)),
         };
         let has_error = record.modifiers().any(Modifier::is_error);
         let accumulation = match decrements {
@@ -112,7 +120,7 @@ impl<'a> Telegram<'a> {
         Ok(Profile {
             rest: Field { bytes: elements, format, ..record.field() },
             element_len,
-            meaning: record.meaning().with_kind(number_kind),
+            interpretation: record.interpretation().with_kind(number_kind),
             accumulation,
             base_time: peers.find_map(|peer| base_time(&peer)),
             spacing: Spacing::new(control >> 4 & 3, spacing),
@@ -224,7 +232,7 @@ impl<'a> Iterator for Profile<'a> {
 
     fn next(&mut self) -> Option<ProfileEntry<'a>> {
         let bytes = self.rest.bytes.split_off(..self.element_len)?;
-        let element = Field { bytes, ..self.rest }.value(self.meaning);
+        let element = Field { bytes, ..self.rest }.value(self.interpretation);
         self.count = self.count.saturating_add(1);
         let steps = if self.backward { -i32::from(self.count) } else { self.count.into() };
         Some(ProfileEntry {

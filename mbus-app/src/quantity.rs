@@ -1,6 +1,8 @@
 //! The list of quantities and their names.
 
-use core::fmt;
+use core::{fmt, str::FromStr};
+
+use mbus_frame::ParseError;
 
 macro_rules! quantities {
     ($($variant:ident $name:literal)*) => {
@@ -21,11 +23,8 @@ macro_rules! quantities {
         }
 
         impl Quantity {
-            /// The inverse of `as u8`.
-            #[inline]
-            pub(crate) fn from_index(index: u8) -> Self {
-                [$(Self::$variant),*].get(usize::from(index)).copied().unwrap_or(Self::Reserved)
-            }
+            /// Every quantity.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// A name that stays the same in every release, such as `flow-temperature`.
             #[inline]
@@ -182,5 +181,15 @@ quantities! {
 impl fmt::Display for Quantity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+impl FromStr for Quantity {
+    type Err = ParseError;
+
+    /// Takes a [`name`](Self::name).
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let named = Self::ALL.iter().find(|quantity| quantity.name() == text);
+        named.copied().ok_or(ParseError::expected("a quantity such as energy or flow-temperature"))
     }
 }

@@ -1,6 +1,6 @@
 //! Naming one of a meter's values, to read it or to write it.
 
-use crate::{Decimal, Error, ErrorKind, Function, Modifier, Quantity, Record, Telegram, Unit, Value};
+use crate::{Function, Measurement, Modifier, Quantity, Record, Unit};
 
 /// One of a meter's values: what it measures, in which unit, and which one of several.
 ///
@@ -70,59 +70,26 @@ impl<'m> Register<'m> {
 
     /// Whether `record` holds this value. Multipliers and error marks play no part.
     pub fn matches(&self, record: &Record<'_>) -> bool {
-        let counts = |modifier: &Modifier| !modifier.is_neutral() && !modifier.is_error();
-        record.quantity() == self.quantity
-            && (record.function(), record.storage(), record.tariff(), record.subunit())
-                == (self.function, self.storage, self.tariff, self.subunit)
-            && record.modifiers().filter(counts).eq(self.modifiers.iter().copied().filter(counts))
-            && record.unit()
-                == self.modifiers.iter().fold(self.unit, |unit, modifier| modifier.apply_to(unit))
-    }
-}
-
-impl<'a> Telegram<'a> {
-    /// The current value of `quantity` in `unit`: never a stored, maximum, tariff, backward or
-    /// per-pulse one. Units are not converted. The errors are those of [`value`](Self::value).
-    ///
-    /// Some meters mark their total as forward flow, which is not taken for the plain one: ask
-    /// [`number`](Self::number) for a [`Register`] with [`Modifier::FORWARD`]. Binary counters are
-    /// signed, so all ones is -1 and not invalid. The meter's [status](crate::Header::status) plays no part.
-    pub fn current(&self, quantity: Quantity, unit: Unit) -> Result<Decimal, Error> {
-        self.number(Register::new(quantity, unit))
+        self.names(record) && record.unit() == self.modified_unit()
     }
 
-    /// The number in `register`. Besides the errors of [`value`](Self::value), it is one that the
-    /// value is invalid or no number.
-    pub fn number(&self, register: Register<'_>) -> Result<Decimal, Error> {
-        let record = self.record(register)?;
-        record
-            .value()
-            .to_decimal()
-            .ok_or_else(|| ErrorKind::NotANumber.at(self.input_offset(record.position())))
+    /// Whether `value` is this one, in whatever unit.
+    pub(crate) fn names(&self, value: &impl Measurement) -> bool {
+        // Where the US unit is known, the unit says all that the modifier does.
+        let is_in_unit =
+            |modifier| modifier == Modifier::NON_METRIC && value.unit().base() == Unit::US_GALLON;
+        let counts =
+            |modifier: &Modifier| !modifier.is_neutral() && !modifier.is_error() && !is_in_unit(*modifier);
+        value.quantity() == Some(self.quantity)
+            && value.function() == Some(self.function)
+            && value.storage() == Some(self.storage)
+            && value.tariff() == Some(self.tariff)
+            && value.subunit() == Some(self.subunit)
+            && value.modifiers().filter(counts).eq(self.modifiers.iter().copied().filter(counts))
     }
 
-    /// The value in `register`.
-    ///
-    /// It is an error if no record holds it, or if several do and disagree. A bad record is the
-    /// error only if the value does not come before it. [Unprotected](Record::is_unprotected)
-    /// records do not count, since anyone could have appended them.
-    pub fn value(&self, register: Register<'_>) -> Result<Value<'a>, Error> {
-        self.record(register).map(|record| record.value())
-    }
-
-    fn record(&self, register: Register<'_>) -> Result<Record<'a>, Error> {
-        let mut found: Option<Record<'a>> = None;
-        for record in self.records() {
-            match (record, &found) {
-                (Err(error), _) => return found.ok_or(error),
-                (Ok(record), _) if record.is_unprotected() || !register.matches(&record) => {}
-                (Ok(record), None) => found = Some(record),
-                (Ok(record), Some(first)) if record.value() == first.value() => {}
-                (Ok(record), Some(_)) => {
-                    return Err(ErrorKind::AmbiguousValue.at(self.input_offset(record.position())));
-                }
-            }
-        }
-        found.ok_or_else(|| ErrorKind::NoSuchValue.at(self.input_offset(0)))
+    /// The unit with all that the modifiers do to it.
+    pub(crate) fn modified_unit(&self) -> Unit {
+        self.modifiers.iter().fold(self.unit, |unit, modifier| modifier.apply_to(unit))
     }
 }

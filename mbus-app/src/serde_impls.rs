@@ -1,11 +1,8 @@
 //! serde for the types whose stored form is not their fields.
 
-use serde::{Serialize, Serializer, ser::SerializeStruct};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, ser::SerializeStruct};
 
 use crate::{Decimal, Header, Modifier, Obis, Real, Record, Status, Text, TimePoint, Unit};
-
-// A number is a string, so that no format turns it into a float.
-mbus_frame::__serde_as_text!(Decimal, Obis);
 
 macro_rules! serialize_as_display {
     ($($name:ty),*) => {$(
@@ -16,7 +13,25 @@ macro_rules! serialize_as_display {
         }
     )*};
 }
-serialize_as_display!(Modifier, Real, Text<'_>, TimePoint, Unit);
+// A number is a string, so that no format turns it into a float.
+serialize_as_display!(Decimal, Modifier, Obis, Real, Text<'_>, TimePoint, Unit);
+
+macro_rules! deserialize_from_str {
+    ($($name:ty),*) => {$(
+        impl<'de> Deserialize<'de> for $name {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                mbus_frame::deserialize_from_str(deserializer)
+            }
+        }
+    )*};
+}
+deserialize_from_str!(Decimal, Modifier, Obis, TimePoint, Unit);
+
+impl<'de> Deserialize<'de> for Status {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        u8::deserialize(deserializer).map(Self::from_code)
+    }
+}
 
 impl Serialize for Status {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

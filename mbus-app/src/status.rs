@@ -3,6 +3,11 @@
 use core::fmt;
 
 /// The status byte. A flag does not void the telegram's records.
+///
+/// ```text
+/// bit  7..5          4                3                2          1..0
+///      manufacturer  temporary error  permanent error  power low  state
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Status {
@@ -11,7 +16,39 @@ pub struct Status {
     pub(crate) of_fixed_data: bool,
 }
 
+/// The two lowest bits are one state, and not two flags.
+const STATE_BITS: u8 = 0x03;
+
 impl Status {
+    /// No flag is set.
+    pub const OK: Self = Self::from_code(0);
+    /// The state in which the application is busy.
+    pub const BUSY: Self = Self::from_code(1);
+    /// The state in which the application has an error.
+    pub const APPLICATION_ERROR: Self = Self::from_code(2);
+    /// The state of an abnormal condition or an alarm.
+    pub const ALARM: Self = Self::from_code(3);
+    /// The flag of a low battery or supply.
+    pub const POWER_LOW: Self = Self::from_code(0x04);
+    /// The flag of an error that needs service.
+    pub const PERMANENT_ERROR: Self = Self::from_code(0x08);
+    /// The flag of an error that may pass.
+    pub const TEMPORARY_ERROR: Self = Self::from_code(0x10);
+
+    /// The same with the flags of `other` too, which `|` also gives. A status has one state, so that of
+    /// `other` takes the place of this one's.
+    #[must_use]
+    pub const fn with(self, other: Self) -> Self {
+        let kept = if other.state() == 0 { self.code } else { self.code & !STATE_BITS };
+        Self { code: kept | other.code, ..self }
+    }
+
+    /// Whether it has all flags of `other`, and the state of `other` if that has one.
+    pub const fn contains(self, other: Self) -> bool {
+        let flags = other.code & !STATE_BITS;
+        self.code & flags == flags && (other.state() == 0 || other.state() == self.state())
+    }
+
     /// The status with this byte.
     pub const fn from_code(code: u8) -> Self {
         Self { code, of_fixed_data: false }
@@ -23,7 +60,7 @@ impl Status {
     }
 
     const fn state(self) -> u8 {
-        if self.of_fixed_data { 0 } else { self.code & 3 }
+        if self.of_fixed_data { 0 } else { self.code & STATE_BITS }
     }
 
     /// Whether no flag is set, the manufacturer's included.
@@ -33,37 +70,45 @@ impl Status {
 
     /// The application is busy.
     pub const fn is_busy(self) -> bool {
-        self.state() == 1
+        self.contains(Self::BUSY)
     }
 
     /// The application has an error.
     pub const fn has_application_error(self) -> bool {
-        self.state() == 2
+        self.contains(Self::APPLICATION_ERROR)
     }
 
     /// There is an abnormal condition or an alarm.
     pub const fn has_alarm(self) -> bool {
-        self.state() == 3
+        self.contains(Self::ALARM)
     }
 
     /// The battery or supply is low.
     pub const fn is_power_low(self) -> bool {
-        self.code & 0x04 != 0
+        self.contains(Self::POWER_LOW)
     }
 
     /// The meter needs service.
     pub const fn has_permanent_error(self) -> bool {
-        self.code & 0x08 != 0
+        self.contains(Self::PERMANENT_ERROR)
     }
 
     /// The meter has an error that may pass.
     pub const fn has_temporary_error(self) -> bool {
-        self.code & 0x10 != 0
+        self.contains(Self::TEMPORARY_ERROR)
     }
 
     /// The three bits that the manufacturer defines, as a number from 0 to 7.
     pub const fn manufacturer_bits(self) -> u8 {
         self.code >> 5
+    }
+}
+
+impl core::ops::BitOr for Status {
+    type Output = Self;
+
+    fn bitor(self, other: Self) -> Self {
+        self.with(other)
     }
 }
 

@@ -1,49 +1,16 @@
 //! The one type that a telegram ends in, however it came.
 
-use core::fmt;
-
-use mbus_frame::{Ci, Identity, LongFrame, MeterId};
+use mbus_frame::{Ci, Control, Identity, LongFrame, MeterId, PrimaryAddress};
 
 use crate::{
-    ApplicationError, Content, Error, ErrorKind, Framing, Header, Link, Payload, Record, Records, ci,
-    record::{FixedData, Origin},
+    ApplicationError, Content, Error, ErrorKind, FragmentControl, Framing, Header, HeaderForm, Link, Payload,
+    Record, Records, Security, ci, dif, link::Origin, record::FixedData,
 };
 
-/// How far a telegram's records can be trusted. A later variant is a stronger one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Security {
-    /// Plain. Anyone can send such a telegram under any address.
-    #[default]
-    None,
-    /// The header says encrypted, the bytes are plain, and the caller vouches for the receiver
-    /// that decrypted them. It proves no more than `None`.
-    Assumed,
-    /// Decrypted with the meter's key. That shows secrecy, but would not show a deliberate change.
-    Decrypted,
-    /// Decrypted, and a MAC proves that it is unchanged and from a holder of the key.
-    Authenticated,
-}
-
-impl Security {
-    /// A name that stays the same in every release, such as `decrypted`.
-    pub const fn name(self) -> &'static str {
-        match self {
-            Self::None => "none",
-            Self::Assumed => "assumed",
-            Self::Decrypted => "decrypted",
-            Self::Authenticated => "authenticated",
-        }
-    }
-}
-
-impl fmt::Display for Security {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
+/// The C and A fields, which stand before the CI of a wired frame.
+const WIRED_FIELDS_LEN: usize = 2;
+/// An AMIS electricity meter acts as the master, and sends its readings with this CI to this address.
+const PUSHED_READINGS: (Option<Ci>, Option<PrimaryAddress>) = (Some(Ci(0x5B)), Some(PrimaryAddress(0xF0)));
 
 /// A meter's message, wired or wireless: who sent it, how far it can be trusted, and its records.
 ///
@@ -51,16 +18,9 @@ impl fmt::Display for Security {
 /// frames and for encrypted ones.
 #[derive(Clone, Copy, Debug)]
 pub struct Telegram<'a> {
-    pub(crate) link: Link<'a>,
-    pub(crate) header: Header,
-    pub(crate) content: Content,
-    pub(crate) payload: &'a [u8],
-    pub(crate) origin: Origin,
-    pub(crate) security: Security,
-    /// How many bytes at the end of the payload the protection does not cover.
-    pub(crate) unprotected_len: usize,
-    pub(crate) withheld_len: usize,
-    pub(crate) message_counter: Option<u32>,
+    link: Link<'a>,
+    header: Header,
+    payload: Payload<'a>,
 }
 
 impl<'a> Telegram<'a> {
@@ -76,62 +36,55 @@ impl<'a> Telegram<'a> {
     #[inline]
     pub fn from_frame(frame: LongFrame<'a>) -> Result<Self, Error> {
         let link = Link::from(frame);
-        let (mut header, mut rest) = (Header::default(), link.body.get(2..).unwrap_or_default());
-        let content = read_header(&mut header, &mut rest);
-        let origin = Origin { framing: link.framing, start: link.body.len().wrapping_sub(rest.len()) as u16 };
+        let place_of = |rest: &[u8]| link.body().len() - rest.len();
+        let locate = |kind: ErrorKind, position| kind.at(link.framing().input_offset(position));
+
+        let layers = link.body().get(WIRED_FIELDS_LEN..).ok_or(locate(ErrorKind::TruncatedHeader, 0))?;
+        let (afl, rest) = skip_afl(layers).ok_or(locate(ErrorKind::TruncatedHeader, link.body().len()))?;
+        let (header, content, rest) = if afl.is_first() {
+            Header::parse(rest, link.framing())
+                .map_err(|error| locate(error.kind(), place_of(rest) + error.offset()))?
+        } else {
+            (Header::default(), Content::Fragment, rest)
+        };
+        let content = match content {
+            _ if afl.is_fragment() => Content::Fragment,
+            _ if header.announces_encryption(link.framing()) => Content::Encrypted,
+            content => content,
+        };
         Ok(Self {
             link,
             header,
-            content: content.map_err(|kind| kind.at(origin.input_offset(0)))?,
-            payload: rest,
-            origin,
-            security: Security::None,
-            unprotected_len: 0,
-            withheld_len: 0,
-            message_counter: None,
+            payload: Payload { start: Some(place_of(rest)), ..Payload::new(content, rest) },
         })
+    }
+
+    /// Records with no frame or header, as in a LoRaWAN payload, behind `skip` bytes of the device's own.
+    ///
+    /// Its framing is [`Framing::Records`], and offsets count from the first of `bytes`. It names no
+    /// meter until [`with_meter`](Self::with_meter) does.
+    pub fn from_records(bytes: &'a [u8], skip: usize) -> Result<Self, Error> {
+        let records = bytes.get(skip..).ok_or(ErrorKind::TruncatedPrefix.at(bytes.len()))?;
+        let payload = Payload { start: Some(skip), ..Payload::new(Content::Records, records) };
+        Ok(Self { link: Link::new(Framing::Records, bytes, &[]), header: Header::default(), payload })
+    }
+
+    /// The same about `meter`, unless it names a meter itself.
+    #[must_use]
+    pub fn with_meter(self, meter: Identity) -> Self {
+        Self { header: self.header.or_meter(Some(meter)), ..self }
     }
 
     /// A telegram from what a link or security layer has read. The caller vouches for the parts.
     #[inline]
-    pub fn from_parts(link: Link<'a>, header: Header, payload: Payload<'a>) -> Self {
-        let Payload { content, bytes, start, security, unprotected_len, withheld_len, message_counter } =
-            payload;
-        let origin =
-            start.map_or(Origin::NONE, |start| Origin { framing: link.framing, start: start as u16 });
-        Self {
-            link,
-            header,
-            content,
-            payload: bytes,
-            origin,
-            security,
-            unprotected_len,
-            withheld_len,
-            message_counter,
-        }
+    pub const fn from_parts(link: Link<'a>, header: Header, payload: Payload<'a>) -> Self {
+        Self { link, header, payload }
     }
 
     /// The inverse of [`from_parts`](Self::from_parts).
     #[inline]
-    pub fn into_parts(self) -> (Link<'a>, Header, Payload<'a>) {
-        let Self {
-            link,
-            header,
-            content,
-            payload: bytes,
-            origin,
-            security,
-            unprotected_len,
-            withheld_len,
-            message_counter,
-        } = self;
-        let start = (!self.is_rebuilt()).then_some(origin.start.into());
-        (
-            link,
-            header,
-            Payload { content, bytes, start, security, unprotected_len, withheld_len, message_counter },
-        )
+    pub const fn into_parts(self) -> (Link<'a>, Header, Payload<'a>) {
+        (self.link, self.header, self.payload)
     }
 
     /// The record whose [`position`](Record::position) this is, without a walk over those before it.
@@ -142,21 +95,59 @@ impl<'a> Telegram<'a> {
 
     /// The records, in the meter's order.
     ///
-    /// A telegram that is still encrypted or compact gives one error. Other content gives nothing.
+    /// A telegram that is still encrypted or compact gives one error. Other content gives nothing,
+    /// but for a command that is made of records: see [`is_from_meter`](Self::is_from_meter).
     #[inline]
     pub fn records(&self) -> Records<'a> {
-        let high_byte_first = self.header.ci().is_some_and(ci::is_high_byte_first);
-        match (self.content, self.header.status()) {
-            (Content::Records, Some(status)) if self.header.is_fixed_data() => {
-                Records::of_fixed_data(FixedData::new(self.payload, status.code(), high_byte_first))
+        let Payload { content, bytes, unprotected_len, .. } = self.payload;
+        let high_byte_first = self.header.is_high_byte_first();
+        let records = Records::in_telegram(bytes, self.origin(), unprotected_len, high_byte_first);
+        match (content, self.header.status()) {
+            (Content::Records, Some(status)) if self.header.form() == HeaderForm::Fixed => {
+                match FixedData::new(bytes, status.code(), high_byte_first) {
+                    Some(counters) => Records::of_fixed_data(counters),
+                    None => Records::failing(ErrorKind::FixedDataLength, self.origin()),
+                }
             }
-            (Content::Records, _) => {
-                Records::in_telegram(self.payload, self.origin, self.unprotected_len, high_byte_first)
+            (Content::Records, _) => records,
+            (Content::Command, _) if self.header.ci().is_some_and(ci::is_command_with_records) => {
+                records.with_actions(!self.is_pushed())
             }
-            (Content::Encrypted, _) => Records::failing(ErrorKind::Encrypted, self.origin),
-            (Content::CompactFrame, _) => Records::failing(ErrorKind::CompactFrame, self.origin),
+            (Content::Encrypted, _) => Records::failing(ErrorKind::Encrypted, self.origin()),
+            (Content::CompactFrame, _) => Records::failing(ErrorKind::CompactFrame, self.origin()),
             _ => Records::new(&[]),
         }
+    }
+
+    /// Whether it is a meter's message, and not a master's request or command or a bare
+    /// acknowledgement. A log of a bus has those too, as does a converter that echoes.
+    ///
+    /// Records under the CI of a command are a meter's if the C field is one that meters send, or if
+    /// they go to the wired address `F0` with CI `5B`, as an AMIS electricity meter pushes them.
+    /// Other such records say what a master wants to write, and are no readings.
+    pub fn is_from_meter(&self) -> bool {
+        let framing = self.link.framing();
+        match self.header.ci().and_then(|ci| Content::announced_by(ci, framing)) {
+            _ if framing == Framing::Records => true,
+            Some(Content::Command) => self.header.announces_records() && self.is_pushed(),
+            Some(Content::Manufacturer) | None => {
+                self.link.body().len() > WIRED_FIELDS_LEN && !self.link.control().is_request()
+            }
+            Some(_) => true,
+        }
+    }
+
+    /// Whether the link layer says that a meter has sent this, although the CI is that of a command.
+    fn is_pushed(&self) -> bool {
+        let control = self.link.control();
+        control.is_data_reply()
+            || matches!(control, Control::SND_NR | Control::SND_IR)
+            || (self.header.ci(), self.link.primary_address()) == PUSHED_READINGS
+    }
+
+    #[inline]
+    fn origin(&self) -> Origin {
+        self.payload.start.map_or(Origin::NONE, |start| Origin { framing: self.link.framing(), start })
     }
 
     /// The meter's ID, if the telegram names a meter.
@@ -186,51 +177,51 @@ impl<'a> Telegram<'a> {
     /// How far the records can be trusted.
     #[inline]
     pub const fn security(&self) -> Security {
-        self.security
+        self.payload.security
     }
 
     /// The message counter of an authenticated telegram, which rises with each new message.
     pub const fn message_counter(&self) -> Option<u32> {
-        self.message_counter
+        self.payload.message_counter
     }
 
     /// What the payload is.
     #[inline]
     pub const fn content(&self) -> Content {
-        self.content
+        self.payload.content
     }
 
     /// The bytes after the header: decrypted, put together and expanded, where that was done.
     #[inline]
     pub const fn payload(&self) -> &'a [u8] {
-        self.payload
+        self.payload.bytes
     }
 
     /// How many bytes at the end of the payload are not covered by the telegram's protection.
     pub const fn unprotected_len(&self) -> usize {
-        self.unprotected_len
+        self.payload.unprotected_len
     }
 
     /// How many unprotected bytes were taken off the payload, because the caller demands protection.
     pub const fn withheld_len(&self) -> usize {
-        self.withheld_len
+        self.payload.withheld_len
     }
 
-    /// Whether the payload was put together from fragments or expanded from a compact frame.
+    /// Whether the payload was put together from fragments, expanded from a compact frame or translated.
     pub fn is_rebuilt(&self) -> bool {
-        self.origin == Origin::NONE
+        self.payload.start.is_none()
     }
 
     /// Where the byte at `position` of the payload lay among the bytes as received.
     /// In a payload that [was rebuilt](Self::is_rebuilt), it is `position` itself.
     pub fn input_offset(&self, position: usize) -> usize {
-        self.origin.input_offset(position)
+        self.origin().input_offset(position)
     }
 
     /// The manufacturer's own bytes: those after the records, or a whole payload in its own format.
     pub fn manufacturer_data(&self) -> Option<&'a [u8]> {
-        match self.content {
-            Content::Manufacturer => Some(self.payload),
+        match self.payload.content {
+            Content::Manufacturer => Some(self.payload.bytes),
             _ => self.records().finished().manufacturer_data(),
         }
     }
@@ -240,7 +231,7 @@ impl<'a> Telegram<'a> {
     pub fn more_records_follow(&self) -> Option<bool> {
         let mut records = self.records();
         let is_known = records.all(|record| record.is_ok())
-            && (self.withheld_len == 0 || records.manufacturer_data().is_some());
+            && (self.payload.withheld_len == 0 || records.manufacturer_data().is_some());
         is_known.then(|| records.more_records_follow())
     }
 
@@ -256,41 +247,36 @@ impl<'a> Telegram<'a> {
 
     fn code_of(&self, content: Content) -> Option<u8> {
         // A decrypted payload starts with two fillers.
-        let is_filled = self.security != Security::None && matches!(self.header.security_mode(), 5 | 7);
-        let payload = self.payload.strip_prefix(&[0x2F; 2]).filter(|_| is_filled).unwrap_or(self.payload);
-        (self.content == content).then(|| payload.first().copied().unwrap_or(0))
+        let is_filled =
+            self.payload.security != Security::None && matches!(self.header.security_mode(), 5 | 7);
+        let bytes = self.payload.bytes;
+        let unfilled = bytes.strip_prefix(&[dif::FILLER; 2]).filter(|_| is_filled).unwrap_or(bytes);
+        // The code is optional, and 0 stands for an unspecified one.
+        (self.payload.content == content).then(|| unfilled.first().copied().unwrap_or(0))
     }
 }
 
-/// Takes all before the payload off `bytes`. An AFL is only skipped, as checking it takes a key.
+/// Steps over an authentication and fragmentation layer, as checking it takes a key.
+///
+/// ```text
+/// CI 90 | length | fragment control (2) | further fields
+/// ```
 #[inline]
-fn read_header(header: &mut Header, bytes: &mut &[u8]) -> Result<Content, ErrorKind> {
-    const MORE_FRAGMENTS: u8 = 0x40;
-    let mut is_fragment = false;
-    if let [ci, afl @ ..] = *bytes
-        && Ci(*ci) == Ci::AFL
-    {
-        let layer = afl.split_first().and_then(|(len, rest)| rest.split_at_checked(usize::from(*len)));
-        let Some((&[id, flags, ..], rest)) = layer else {
-            *bytes = &[];
-            return Err(ErrorKind::TruncatedHeader);
-        };
-        (*bytes, is_fragment) = (rest, flags & MORE_FRAGMENTS != 0);
-        // Only the first fragment has a header.
-        if id > 1 {
-            return Ok(Content::Fragment);
+fn skip_afl(bytes: &[u8]) -> Option<(FragmentControl, &[u8])> {
+    match bytes.split_first() {
+        Some((&ci, afl)) if Ci(ci) == Ci::AFL => {
+            let (&len, rest) = afl.split_first()?;
+            let (layer, rest) = rest.split_at_checked(len.into())?;
+            Some((FragmentControl(u16::from_le_bytes(*layer.first_chunk()?)), rest))
         }
+        _ => Some((FragmentControl::default(), bytes)),
     }
-    Ok(match header.take(false, bytes)? {
-        _ if is_fragment => Content::Fragment,
-        _ if header.announces_encryption(Framing::Wired) => Content::Encrypted,
-        content => content,
-    })
 }
 
 #[cfg(feature = "defmt")]
 impl defmt::Format for Telegram<'_> {
     fn format(&self, f: defmt::Formatter<'_>) {
-        defmt::write!(f, "{} {} {} {=[u8]:02x}", self.header, self.security, self.content, self.payload);
+        let Payload { security, content, bytes, .. } = self.payload;
+        defmt::write!(f, "{} {} {} {=[u8]:02x}", self.header, security, content, bytes);
     }
 }

@@ -107,7 +107,7 @@ fn modifiers_change_unit_scale_and_type() {
         ("01 93 79 07", "volume (additive-constant): 0.00007 m3"),
         ("01 BB A2 F5 59 07", "volume-flow (per-hour, duration-of-first-upper-limit-exceed): 0.7 min"),
         ("01 93 49 C8", "volume (upper-limit-exceed-count): 200"),
-        ("01 93 3D FF", "volume (non-metric): -1"),
+        ("01 86 3D FF", "energy (non-metric): -1"),
         ("12 DA 6F BF 15", "flow-temperature (date-of-end-of-last, maximum): 2013-05-31"),
         ("01 FD C9 FC 01 07", "voltage (phase-l1): 7 V"),
         ("01 93 FF F4 15 07", "volume (manufacturer-specific): 0.007 m3"),

@@ -77,7 +77,7 @@ fn other_content_gives_no_records() {
     assert_eq!((telegram("71 05").alarm(), telegram("71 05").application_error()), (Some(5), None));
     assert_eq!(telegram("A0 01 16 07").manufacturer_data(), Some(bytes("01 16 07")));
     for hex in
-        ["70 01 16 07", "A0 01 16 07", "51 01 16 07", "90 02 02 00 78 01 16 07", "90 02 01 40 78 01 16 07"]
+        ["70 01 16 07", "A0 01 16 07", "50 01 16 07", "90 02 02 00 78 01 16 07", "90 02 01 40 78 01 16 07"]
     {
         assert_eq!(telegram(hex).records().count(), 0, "{hex}");
     }

@@ -37,6 +37,11 @@ impl Control {
         self.0 & 0xCF == Self::RSP_UD.0
     }
 
+    /// Whether only a master sends it, on either link: a reset, a command or a request.
+    pub const fn is_request(self) -> bool {
+        self.starts_exchange() && matches!(self.0 & 0x0F, 0x0 | 0x3 | 0x9 | 0xA | 0xB)
+    }
+
     /// A request's frame count bit (FCB).
     pub const fn frame_count_bit(self) -> bool {
         self.0 & Self::FRAME_COUNT_BIT != 0

@@ -40,7 +40,7 @@ mod device_type;
 mod error;
 mod frame;
 mod framer;
-pub mod hex;
+pub mod hex_digits;
 mod identity;
 #[cfg(feature = "serde")]
 mod serde_text;
@@ -50,6 +50,8 @@ pub use device_type::DeviceType;
 pub use error::{Error, ErrorKind, ParseError};
 pub use frame::{Frame, LongFrame, ShortFrame};
 pub use framer::Framer;
+#[doc(hidden)]
+pub use hex_digits as hex;
 pub use identity::{Identity, Manufacturer, MeterId};
 #[cfg(feature = "serde")]
 pub use serde_text::deserialize_from_str;

@@ -1,6 +1,6 @@
 //! Records taken apart into heads and data, as compact frames send them.
 
-use super::{Flags, Head};
+use super::syntax::{Head, split_data};
 use crate::dif;
 
 /// The first item of a list of records, or of a layout, which is such a list without the data.
@@ -21,9 +21,9 @@ impl LayoutItem {
         let (item, rest) = match bytes.split_first()? {
             (&dif::FILLER, rest) => (Self::Filler, rest),
             (&(dif::MANUFACTURER_DATA | dif::MORE_RECORDS_FOLLOW), rest) => (Self::End, rest),
-            (&dif, _) => {
-                let (head, _, rest) = Head::split(dif, bytes, Flags::NONE).ok()?;
-                (Self::Record(RecordHead(head)), rest)
+            _ => {
+                let (head, rest) = Head::split(bytes).ok()?;
+                (Self::Record(RecordHead { dif: head.first_dif }), rest)
             }
         };
         Some((item, bytes.get(..bytes.len() - rest.len())?, rest))
@@ -32,12 +32,14 @@ impl LayoutItem {
 
 /// All of a record before its length byte and data.
 #[derive(Clone, Copy, Debug)]
-pub struct RecordHead(Head);
+pub struct RecordHead {
+    dif: u8,
+}
 
 impl RecordHead {
     /// Splits this record's length byte and data off `bytes`, unless they are cut off or reserved.
     pub fn split_data<'d>(&self, bytes: &'d [u8]) -> Option<(&'d [u8], &'d [u8])> {
-        let (_, _, rest) = self.0.split_data(bytes).ok()?;
+        let (_, _, rest) = split_data(self.dif, bytes).ok()?;
         bytes.split_at_checked(bytes.len() - rest.len())
     }
 }

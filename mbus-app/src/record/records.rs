@@ -1,24 +1,16 @@
 //! The walk over a payload's records.
 
-use super::{FILLER, FixedData, Flags, Head, MANUFACTURER_DATA, MORE_RECORDS, Record, syntax::Fault};
-use crate::{Error, ErrorKind, Framing};
-
-/// Where a payload lies in the bytes that the caller gave.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Origin {
-    pub(crate) framing: Framing,
-    /// Counted from the C field.
-    pub(crate) start: u16,
-}
-
-impl Origin {
-    /// For a payload that stands alone: offsets count from its start.
-    pub(crate) const NONE: Self = Self { framing: Framing::Stored, start: 0 };
-
-    pub(crate) fn input_offset(self, position: usize) -> usize {
-        self.framing.input_offset(position.saturating_add(self.start.into()))
-    }
-}
+use super::{
+    field::Field,
+    fixed::FixedData,
+    syntax::{Fault, Head, TRUNCATED, split_data},
+    view::Record,
+};
+use crate::{
+    Error, ErrorKind,
+    dif::{FILLER, MANUFACTURER_DATA, MORE_RECORDS_FOLLOW},
+    link::Origin,
+};
 
 /// The records of a telegram, each decoded when it is asked for.
 ///
@@ -27,25 +19,28 @@ impl Origin {
 #[derive(Clone, Debug)]
 pub struct Records<'a> {
     rest: &'a [u8],
-    len: usize,
+    payload_len: usize,
     /// How many bytes at the end are not covered by the telegram's protection.
     unprotected_len: usize,
     origin: Origin,
-    /// What all records share.
-    flags: Flags,
-    /// What comes when `rest` is used up, which keeps the rare cases out of the usual path.
-    then: Then<'a>,
+    high_byte_first: bool,
+    in_command: bool,
+    tail: Tail<'a>,
 }
 
+/// What the iterator gives when it has no more bytes to walk.
 #[derive(Clone, Debug)]
-enum Then<'a> {
-    End,
-    Fail(ErrorKind),
+enum Tail<'a> {
+    Nothing,
+    Error(ErrorKind),
     Counters(FixedData<'a>),
 }
 
 impl<'a> Records<'a> {
     /// The records in plain bytes without a header, such as a LoRaWAN payload.
+    ///
+    /// Bytes that were copied from a telegram no longer say which records
+    /// [are unprotected](Record::is_unprotected). Keep the telegram instead, as `OwnedTelegram` does.
     #[inline]
     pub const fn new(payload: &'a [u8]) -> Self {
         Self::in_telegram(payload, Origin::NONE, 0, false)
@@ -53,7 +48,7 @@ impl<'a> Records<'a> {
 
     /// The records of a command to a meter, where the VIFEs `00` to `0F` are actions and not errors.
     pub const fn in_command(payload: &'a [u8]) -> Self {
-        Self { flags: Flags::IN_COMMAND, ..Self::new(payload) }
+        Self::new(payload).with_actions(true)
     }
 
     #[inline]
@@ -65,20 +60,25 @@ impl<'a> Records<'a> {
     ) -> Self {
         Self {
             rest: payload,
-            len: payload.len(),
+            payload_len: payload.len(),
             unprotected_len,
             origin,
-            flags: Flags::NONE.with_if(high_byte_first, Flags::HIGH_BYTE_FIRST),
-            then: Then::End,
+            high_byte_first,
+            in_command: false,
+            tail: Tail::Nothing,
         }
     }
 
+    pub(crate) const fn with_actions(self, in_command: bool) -> Self {
+        Self { in_command, ..self }
+    }
+
     pub(crate) const fn failing(kind: ErrorKind, origin: Origin) -> Self {
-        Self { then: Then::Fail(kind), ..Self::in_telegram(&[], origin, 0, false) }
+        Self { tail: Tail::Error(kind), ..Self::in_telegram(&[], origin, 0, false) }
     }
 
     pub(crate) const fn of_fixed_data(data: FixedData<'a>) -> Self {
-        Self { then: Then::Counters(data), ..Self::new(&[]) }
+        Self { tail: Tail::Counters(data), ..Self::new(&[]) }
     }
 
     /// The manufacturer's bytes after the last record (DIF `0F` or `1F`), which may be none.
@@ -86,7 +86,7 @@ impl<'a> Records<'a> {
     #[inline]
     pub const fn manufacturer_data(&self) -> Option<&'a [u8]> {
         match self.rest {
-            [MANUFACTURER_DATA | MORE_RECORDS, data @ ..] => Some(data),
+            [MANUFACTURER_DATA | MORE_RECORDS_FOLLOW, data @ ..] => Some(data),
             _ => None,
         }
     }
@@ -94,12 +94,12 @@ impl<'a> Records<'a> {
     /// Whether the meter has another telegram (DIF `1F`). It is known once the iterator has ended.
     #[inline]
     pub const fn more_records_follow(&self) -> bool {
-        matches!(self.rest, [MORE_RECORDS, ..])
+        matches!(self.rest, [MORE_RECORDS_FOLLOW, ..])
     }
 
     /// The record at `position` of a payload that has not been walked yet.
     pub(crate) fn record_at(mut self, position: usize) -> Option<Record<'a>> {
-        if let Then::Counters(_) = self.then {
+        if let Tail::Counters(_) = self.tail {
             return self.flatten().find(|counter| counter.position() == position);
         }
         self.rest = self.rest.get(position..)?;
@@ -112,52 +112,48 @@ impl<'a> Records<'a> {
         self
     }
 
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    fn split_record(&mut self, first_dif: u8) -> Result<Record<'a>, Fault> {
-        let start = self.rest;
-        let (head, from_vif, rest) = Head::split(first_dif, start, self.flags)?;
-        let (format, data, rest) = head.split_data(rest)?;
+    #[inline]
+    fn take_record(&mut self) -> Result<Record<'a>, Fault> {
+        let (head, rest) = Head::split(self.rest)?;
+        let (format, data, rest) = split_data(head.first_dif, rest)?;
+        let record = Record {
+            bytes: self.rest.get(..self.rest.len() - rest.len()).ok_or(TRUNCATED)?,
+            head,
+            field: Field { bytes: data, format, high_byte_first: self.high_byte_first },
+            interpretation: head.vif.interpret(self.in_command),
+            position: self.payload_len - self.rest.len(),
+            in_command: self.in_command,
+            is_unprotected: rest.len() < self.unprotected_len,
+        };
         self.rest = rest;
-        let Head { dif_len, vif, .. } = head;
-        let vif = vif.with(Flags::NONE.with_if(rest.len() < self.unprotected_len, Flags::UNPROTECTED));
-        let bytes = start.get(..start.len().wrapping_sub(rest.len())).unwrap_or_default();
-        Ok(Record {
-            bytes,
-            from_vif,
-            data,
-            position: self.len.wrapping_sub(start.len()),
-            vif,
-            dif_len,
-            format,
-        })
+        Ok(record)
     }
 
+    /// Ends the walk with an error.
     #[inline]
-    fn fail(&mut self, (kind, left): Fault) -> Error {
-        (self.rest, self.then) = (&[], Then::End);
-        kind.at(self.origin.input_offset(self.len.saturating_sub(left)))
+    fn fail(&mut self, Fault { kind, remaining }: Fault) -> Error {
+        self.rest = &[];
+        self.tail = Tail::Nothing;
+        kind.at(self.origin.input_offset(self.payload_len.saturating_sub(remaining)))
     }
 }
 
 impl<'a> Iterator for Records<'a> {
     type Item = Result<Record<'a>, Error>;
 
-    #[cfg_attr(not(target_os = "none"), inline(always))]
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            return match self.rest {
-                [FILLER, rest @ ..] => {
-                    self.rest = rest;
-                    continue;
-                }
-                [MANUFACTURER_DATA | MORE_RECORDS, ..] => None,
-                [dif, ..] => Some(self.split_record(*dif).map_err(|fault| self.fail(fault))),
-                [] => match self.then {
-                    Then::End => None,
-                    Then::Fail(kind) => Some(Err(self.fail((kind, 0)))),
-                    Then::Counters(ref mut data) => data.next_counter().map(Ok),
-                },
-            };
+        while let [FILLER, rest @ ..] = self.rest {
+            self.rest = rest;
+        }
+        match self.rest {
+            [MANUFACTURER_DATA | MORE_RECORDS_FOLLOW, ..] => None,
+            [_, ..] => Some(self.take_record().map_err(|fault| self.fail(fault))),
+            [] => match self.tail {
+                Tail::Nothing => None,
+                Tail::Error(kind) => Some(Err(self.fail(Fault { kind, remaining: 0 }))),
+                Tail::Counters(ref mut data) => data.next_counter().map(Ok),
+            },
         }
     }
 }

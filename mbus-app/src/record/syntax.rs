@@ -1,105 +1,114 @@
 //! Where the parts of a record start and end.
+//!
+//! ```text
+//! DIF | 0 to 10 DIFEs | VIF | 0 to 10 VIFEs | [length | unit text] | [LVAR] | data
+//! ```
+//!
+//! Bit 7 of a DIF, DIFE, VIF or VIFE says that an extension byte follows. The DIF gives the size of
+//! the data, or says that a length byte (LVAR) does.
 
-use super::{
-    Flags, VifInfo,
-    coding::{Coding, Format, fixed_field, variable_field},
-};
+use super::coding::{Coding, Format, fixed_field, variable_field};
 use crate::{
     ErrorKind,
-    vif::{EXTENSION_BIT, Meaning, PLAIN_TEXT, Vif},
+    dif::{EXTENSION_BIT, MAX_EXTENSIONS},
+    vif::Vif,
 };
 
-pub(crate) const FILLER: u8 = 0x2F;
-pub(crate) const MANUFACTURER_DATA: u8 = 0x0F;
-pub(crate) const MORE_RECORDS: u8 = 0x1F;
-const MAX_EXTENSIONS: usize = 10;
+/// The bits of a DIF that give the coding. All of them set is a special function, and no record.
+const CODING_BITS: u8 = 0x0F;
 
-/// A fault, and how many bytes are left at its place.
-pub(crate) type Fault = (ErrorKind, usize);
+/// What is wrong with a record, and where.
+#[derive(Clone, Copy)]
+pub(super) struct Fault {
+    pub(super) kind: ErrorKind,
+    /// How many bytes are left at the place of the fault.
+    pub(super) remaining: usize,
+}
 
-const TRUNCATED: Fault = (ErrorKind::TruncatedRecord, 0);
+pub(super) const TRUNCATED: Fault = Fault { kind: ErrorKind::TruncatedRecord, remaining: 0 };
 
 /// All of a record before its length byte and data.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Head {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Head<'a> {
     pub(super) first_dif: u8,
-    pub(super) dif_len: u8,
-    pub(super) vif: VifInfo,
+    /// The DIF and its DIFEs.
+    pub(super) dif: &'a [u8],
+    pub(super) vif: Vif<'a>,
+    /// Empty unless the VIF announces it.
+    pub(super) unit_text: &'a [u8],
 }
 
-impl Head {
-    /// Splits the head off `bytes`, which start with the DIF `first_dif`. Gives the bytes from the
-    /// VIF on, and those after the head.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub(crate) fn split(first_dif: u8, bytes: &[u8], flags: Flags) -> Result<(Self, &[u8], &[u8]), Fault> {
-        if first_dif & 0xF == 0xF {
-            return Err((ErrorKind::ReservedDif, bytes.len()));
+impl<'a> Head<'a> {
+    /// Splits the head off `bytes`.
+    #[inline]
+    pub(super) fn split(bytes: &'a [u8]) -> Result<(Self, &'a [u8]), Fault> {
+        let &first_dif = bytes.first().ok_or(TRUNCATED)?;
+        if first_dif & CODING_BITS == CODING_BITS {
+            return Err(Fault { kind: ErrorKind::ReservedDif, remaining: bytes.len() });
         }
-        let (dif, from_vif) = split_chain(bytes, 1 + MAX_EXTENSIONS, ErrorKind::TooManyDifes)?;
-        let vif = match Meaning::of_simple_vif(from_vif) {
-            Some((vife_count, meaning)) => {
-                VifInfo::new(*meaning, flags, vife_count.into(), usize::from(vife_count) + 1)
-            }
-            None => read_vif(from_vif, flags).ok_or_else(|| vif_fault(from_vif))?,
-        };
-        let rest = from_vif.get(vif.len()..).ok_or(TRUNCATED)?;
-        Ok((Self { first_dif, dif_len: dif.len() as u8, vif }, from_vif, rest))
-    }
-
-    pub(super) fn from_codes(dif: &[u8], vif: &[u8]) -> Option<Self> {
-        let (&first_dif, (&first, extensions)) = (dif.first()?, vif.split_first()?);
-        let is_whole = |chain| matches!(split_chain(chain, 1 + MAX_EXTENSIONS, TRUNCATED.0), Ok((_, [])));
-        (first_dif & 0xF != 0xF && is_whole(dif) && is_whole(vif)).then(|| {
-            let vif = VifInfo::resolve(Vif { first, extensions }, vif.len(), Flags::NONE);
-            Self { first_dif, dif_len: dif.len() as u8, vif }
-        })
-    }
-
-    /// Splits this record's format and data off the bytes that follow its head.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub(crate) fn split_data<'d>(&self, bytes: &'d [u8]) -> Result<(Format, &'d [u8], &'d [u8]), Fault> {
-        let ((format, len), rest) = if self.first_dif & 0xF == Coding::Variable as u8 {
-            let (&lvar, rest) = bytes.split_first().ok_or(TRUNCATED)?;
-            (variable_field(lvar).ok_or((ErrorKind::ReservedLvar, bytes.len()))?, rest)
+        let (dif, rest) = split_chain(bytes, 1 + MAX_EXTENSIONS, ErrorKind::TooManyDifes)?;
+        let (&first, rest) = rest.split_first().ok_or(TRUNCATED)?;
+        let (extensions, unit_text, rest) = if Vif::announces_text(first) {
+            split_vifes_and_text(first, rest)?
         } else {
-            (fixed_field(self.first_dif), bytes)
+            let (extensions, rest) = split_vifes(first, rest)?;
+            (extensions, &[][..], rest)
         };
-        let (data, rest) = rest.split_at_checked(len).ok_or(TRUNCATED)?;
-        Ok((format, data, rest))
+        Ok((Self { first_dif, dif, vif: Vif { first, extensions }, unit_text }, rest))
+    }
+
+    /// The head of a DIF and a VIF that come apart, if each is exactly one chain of bytes.
+    pub(super) fn from_codes(dif: &'a [u8], vif: &'a [u8]) -> Option<Self> {
+        let &first_dif = dif.first()?;
+        let (&first, extensions) = vif.split_first()?;
+        let is_whole = |chain| matches!(split_chain(chain, 1 + MAX_EXTENSIONS, TRUNCATED.kind), Ok((_, [])));
+        let is_record = first_dif & CODING_BITS != CODING_BITS && is_whole(dif) && is_whole(vif);
+        is_record.then_some(Self { first_dif, dif, vif: Vif { first, extensions }, unit_text: &[] })
     }
 }
 
-/// Reads the VIF that `bytes` start with, whatever follows it.
-#[inline(never)]
-fn read_vif(bytes: &[u8], flags: Flags) -> Option<VifInfo> {
-    let (vif, is_text_first, rest) = split_vif(bytes).ok()?;
-    Some(VifInfo::resolve(vif, bytes.len() - rest.len(), flags.with_if(is_text_first, Flags::TEXT_FIRST)))
+/// Splits the data of a record with the DIF `first_dif` off the bytes that follow its head.
+#[inline]
+pub(super) fn split_data(first_dif: u8, bytes: &[u8]) -> Result<(Format, &[u8], &[u8]), Fault> {
+    let ((format, len), rest) = if first_dif & CODING_BITS == Coding::Variable as u8 {
+        let (&lvar, rest) = bytes.split_first().ok_or(TRUNCATED)?;
+        let reserved = Fault { kind: ErrorKind::ReservedLvar, remaining: bytes.len() };
+        (variable_field(lvar).ok_or(reserved)?, rest)
+    } else {
+        (fixed_field(first_dif), bytes)
+    };
+    let (data, rest) = rest.split_at_checked(len).ok_or(TRUNCATED)?;
+    Ok((format, data, rest))
 }
 
-/// Why `read_vif` failed, which is kept apart so that its result stays small.
-#[cold]
-#[inline(never)]
-fn vif_fault(bytes: &[u8]) -> Fault {
-    split_vif(bytes).err().unwrap_or(TRUNCATED)
+#[inline]
+fn split_vifes(vif: u8, bytes: &[u8]) -> Result<(&[u8], &[u8]), Fault> {
+    match vif & EXTENSION_BIT {
+        0 => Ok((&[], bytes)),
+        _ => split_chain(bytes, MAX_EXTENSIONS, ErrorKind::TooManyVifes),
+    }
 }
 
-/// The VIF, whether a plain-text unit stands before its VIFEs, and the bytes after all that.
-#[cfg_attr(not(target_os = "none"), inline(always))]
-fn split_vif(bytes: &[u8]) -> Result<(Vif<'_>, bool, &[u8]), Fault> {
-    let (&first, mut rest) = bytes.split_first().ok_or(TRUNCATED)?;
-    let has_text = first & !EXTENSION_BIT == PLAIN_TEXT;
-    let is_text_first = has_text && starts_with_text(rest);
-    if is_text_first {
-        (_, rest) = split_text(rest)?;
+/// The VIFEs, the unit text and the bytes behind both.
+type VifesAndText<'a> = (&'a [u8], &'a [u8], &'a [u8]);
+
+/// The standard puts the VIFEs before a plain-text unit, and many meters put them after it. In the
+/// standard's order the text's length byte, which is not printable, would lie within the text.
+fn split_vifes_and_text(vif: u8, bytes: &[u8]) -> Result<VifesAndText<'_>, Fault> {
+    if let Ok((text @ [_, ..], rest)) = split_text(bytes)
+        && text.iter().all(|byte| matches!(byte, 0x20..=0x7E | 0xA0..))
+    {
+        let (vifes, rest) = split_vifes(vif, rest)?;
+        return Ok((vifes, text, rest));
     }
-    let mut extensions = &[][..];
-    if first & EXTENSION_BIT != 0 {
-        (extensions, rest) = split_chain(rest, MAX_EXTENSIONS, ErrorKind::TooManyVifes)?;
-    }
-    if has_text && !is_text_first {
-        (_, rest) = split_text(rest)?;
-    }
-    Ok((Vif { first, extensions }, is_text_first, rest))
+    let (vifes, rest) = split_vifes(vif, bytes)?;
+    let (text, rest) = split_text(rest)?;
+    Ok((vifes, text, rest))
+}
+
+fn split_text(bytes: &[u8]) -> Result<(&[u8], &[u8]), Fault> {
+    let (&len, rest) = bytes.split_first().ok_or(TRUNCATED)?;
+    rest.split_at_checked(len.into()).ok_or(TRUNCATED)
 }
 
 /// Splits after the first byte without the extension bit, which must be among the first `limit`.
@@ -108,20 +117,9 @@ fn split_chain(bytes: &[u8], limit: usize, too_many: ErrorKind) -> Result<(&[u8]
     let mut len = 1;
     while bytes.get(len - 1).ok_or(TRUNCATED)? & EXTENSION_BIT != 0 {
         if len == limit {
-            return Err((too_many, bytes.len() - len));
+            return Err(Fault { kind: too_many, remaining: bytes.len() - len });
         }
         len += 1;
     }
     bytes.split_at_checked(len).ok_or(TRUNCATED)
-}
-
-/// The standard puts the VIFEs before a plain-text unit, and many meters put them after it. In the
-/// standard's order the text's length byte, which is not printable, would lie within the text.
-fn starts_with_text(bytes: &[u8]) -> bool {
-    matches!(split_text(bytes), Ok((text @ [_, ..], _)) if text.iter().all(|byte| matches!(byte, 0x20..=0x7E | 0xA0..)))
-}
-
-fn split_text(bytes: &[u8]) -> Result<(&[u8], &[u8]), Fault> {
-    let (&len, rest) = bytes.split_first().ok_or(TRUNCATED)?;
-    rest.split_at_checked(len.into()).ok_or(TRUNCATED)
 }

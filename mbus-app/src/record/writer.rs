@@ -1,13 +1,15 @@
 //! Building records.
 
 use super::{
-    Coding, Flags, Format, MANUFACTURER_DATA, MORE_RECORDS, Record, Records, coding::MAX_TEXT_LVAR,
-    fixed_field,
+    coding::{Coding, Format, MAX_TEXT_LVAR, fixed_field},
+    records::Records,
+    view::Record,
 };
 use crate::{
-    Decimal, Error, ErrorKind, Modifier, Register, Unit, Value,
+    Decimal, Error, ErrorKind, Modifier, Real, Register, Unit, Value,
+    dif::{EXTENSION_BIT, MANUFACTURER_DATA, MORE_RECORDS_FOLLOW},
     value::encode_time,
-    vif::{self, EXTENSION_BIT, Kind, Meaning},
+    vif::{self, Interpretation, Kind, Meaning},
 };
 
 /// Writes records into the caller's buffer.
@@ -57,17 +59,14 @@ impl<'b> RecordWriter<'b> {
         let in_command = register.modifiers.iter().any(|modifier| modifier.is_action());
         self.append(|out| {
             out.dif(register, coding)?;
-            let meaning = out.vif(register, &value)?;
-            out.data(coding, meaning, &value)?;
+            let steps = in_steps(register, value)?;
+            let meaning = out.vif(register, &steps)?;
+            out.data(coding, meaning, &steps)?;
             let record = only_record(out.written(), in_command)?;
             if !register.matches(&record) {
                 return Err(ErrorKind::NoCode);
             }
-            let sent = if record.modifiers().any(Modifier::is_error) {
-                record.field().value(meaning)
-            } else {
-                record.value()
-            };
+            let sent = record.field().value(record.interpretation());
             if keeps(&sent, &value) { Ok(()) } else { Err(ErrorKind::DoesNotFit) }
         })
     }
@@ -80,7 +79,7 @@ impl<'b> RecordWriter<'b> {
     /// Ends the records with the manufacturer's bytes, which may be none, and says whether the
     /// meter has another telegram.
     pub fn push_manufacturer_data(&mut self, data: &[u8], more_records_follow: bool) -> Result<(), Error> {
-        let dif = if more_records_follow { MORE_RECORDS } else { MANUFACTURER_DATA };
+        let dif = if more_records_follow { MORE_RECORDS_FOLLOW } else { MANUFACTURER_DATA };
         self.append(|out| out.extend([dif].into_iter().chain(data.iter().copied())))?;
         self.closed = true;
         Ok(())
@@ -105,6 +104,21 @@ impl<'b> RecordWriter<'b> {
         self.len += draft.len;
         Ok(())
     }
+}
+
+/// The value as the register's code counts it: a rating factor in steps of 1/4096.
+fn in_steps<'v>(register: &Register<'_>, value: Value<'v>) -> Result<Value<'v>, ErrorKind> {
+    let code = vif::codes_for(register.quantity).next().ok_or(ErrorKind::NoCode)?;
+    if !Interpretation::of(code.meaning, register.modifiers.iter().copied()).in_4096ths {
+        return Ok(value);
+    }
+    Ok(match value {
+        Value::Number(number) => {
+            number.normalized().checked_mul(Decimal::from(4096)).ok_or(ErrorKind::DoesNotFit)?.into()
+        }
+        Value::Real(real) => Real::new(real.unscaled() * 4096.0, real.exponent()).into(),
+        other => other,
+    })
 }
 
 fn only_record(bytes: &[u8], in_command: bool) -> Result<Record<'_>, ErrorKind> {
@@ -155,11 +169,18 @@ impl Draft<'_> {
 
     fn dif(&mut self, register: &Register<'_>, coding: Coding) -> Result<(), ErrorKind> {
         let dif = (register.storage as u8 & 1) << 6 | (register.function as u8) << 4 | coding as u8;
-        let mut left = (register.storage >> 1, register.tariff, register.subunit);
+        let mut storage = register.storage >> 1;
+        let mut tariff = register.tariff;
+        let mut subunit = register.subunit;
         let difes = core::iter::from_fn(|| {
-            let (storage, tariff, subunit) = Some(left).filter(|left| *left != (0, 0, 0))?;
-            left = (storage >> 4, tariff >> 2, subunit >> 1);
-            Some((subunit as u8 & 1) << 6 | (tariff as u8 & 3) << 4 | storage as u8 & 0xF)
+            if storage == 0 && tariff == 0 && subunit == 0 {
+                return None;
+            }
+            let dife = (subunit as u8 & 1) << 6 | (tariff as u8 & 3) << 4 | storage as u8 & 0xF;
+            storage >>= 4;
+            tariff >>= 2;
+            subunit >>= 1;
+            Some(dife)
         });
         self.chain([dif].into_iter().chain(difes))
     }
@@ -171,25 +192,23 @@ impl Draft<'_> {
             Value::Real(real) => Some(real.exponent()),
             _ => None,
         };
-        let (prefix, code, mut meaning) = vif::codes_for(register.quantity)
-            .filter(|(_, _, meaning)| {
-                Unit::new(meaning.base()) == register.unit && register.unit != Unit::PLAIN_TEXT
+        let (code, mut meaning) = vif::codes_for(register.quantity)
+            .filter(|code| Unit::new(code.meaning.base) == register.unit && register.unit != Unit::PLAIN_TEXT)
+            .map(|code| {
+                let modified = Interpretation::of(code.meaning, modifiers.clone()).meaning;
+                (code, modified)
             })
-            .map(|(prefix, code, meaning)| (prefix, code, meaning.modified(modifiers.clone(), Flags::NONE).0))
-            .min_by_key(|(_, _, meaning)| {
-                (meaning.exponent().abs_diff(wanted.unwrap_or(0)), meaning.exponent())
-            })
+            .min_by_key(|(_, meaning)| (meaning.exponent.abs_diff(wanted.unwrap_or(0)), meaning.exponent))
             .ok_or(ErrorKind::NoCode)?;
-        let is_exact =
-            matches!(value, Value::Number(number) if number.rescaled(meaning.exponent()).is_some());
+        let is_exact = matches!(value, Value::Number(number) if number.rescaled(meaning.exponent).is_some());
         let mut multiplier = None;
-        if let Some(wanted) = wanted.filter(|wanted| *wanted != meaning.exponent() && !is_exact) {
-            let missing = wanted.checked_sub(meaning.exponent());
+        if let Some(wanted) = wanted.filter(|wanted| *wanted != meaning.exponent && !is_exact) {
+            let missing = wanted.checked_sub(meaning.exponent);
             multiplier = Some(missing.and_then(Modifier::multiplier).ok_or(ErrorKind::DoesNotFit)?);
-            meaning = meaning.with_exponent(wanted);
+            meaning.exponent = wanted;
         }
         let vifes = multiplier.into_iter().chain(modifiers).flat_map(Modifier::vifes);
-        self.chain(prefix.iter().copied().chain([code]).chain(vifes))?;
+        self.chain(code.prefix.iter().copied().chain([code.byte]).chain(vifes))?;
         Ok(meaning)
     }
 
@@ -201,12 +220,12 @@ impl Draft<'_> {
         let bits = match (value, format) {
             (Value::Bytes(bytes), _) if bytes.len() == len => return self.extend(bytes.iter().copied()),
             (Value::Number(number), _) => {
-                let number = number.rescaled(meaning.exponent()).ok_or(ErrorKind::DoesNotFit)?;
+                let number = number.rescaled(meaning.exponent).ok_or(ErrorKind::DoesNotFit)?;
                 if format == Format::Bcd { bcd(number, len) } else { number.mantissa() as u64 }
             }
             (Value::Real(real), _) => real.unscaled().to_bits().into(),
             (Value::Time(time) | Value::Recurring(time), _) => encode_time(time, len),
-            (_, Format::Binary) if meaning.kind() == Kind::SIGNED => 1 << ((8 * len + 63) % 64),
+            (_, Format::Binary) if meaning.kind == Kind::Signed => 1 << ((8 * len + 63) % 64),
             _ => u64::MAX,
         };
         self.extend(bits.to_le_bytes().into_iter().take(len))
@@ -232,7 +251,8 @@ fn bcd(number: Decimal, len: usize) -> u64 {
     let (mut left, mut bits) = (number.mantissa().unsigned_abs() as u64, 0);
     for place in 0..2 * len {
         let digit = if number.mantissa() < 0 && place + 1 == 2 * len { 0xF } else { left % 10 };
-        (left, bits) = (left / 10, bits | digit << (4 * place));
+        bits |= digit << (4 * place);
+        left /= 10;
     }
     bits
 }

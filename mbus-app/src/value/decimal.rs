@@ -5,7 +5,7 @@ use core::{cmp::Ordering, hash};
 /// An exact number: an integer of up to 64 bits, a sign, and a power of ten.
 ///
 /// It keeps the meter's resolution, so 12.560 prints as such, yet it equals 12.56.
-/// No operation rounds: what cannot be exact is `None`.
+/// Only [`rounded`](Self::rounded) rounds: elsewhere, what cannot be exact is `None`.
 ///
 /// ```
 /// # use mbus_app::Decimal;
@@ -36,12 +36,13 @@ impl Decimal {
     }
 
     /// Fits a wide result by dropping trailing zeros.
-    pub(super) fn fit(negative: bool, mut magnitude: u128, mut exponent: i32) -> Option<Self> {
+    pub(crate) fn fit(negative: bool, mut magnitude: u128, mut exponent: i32) -> Option<Self> {
         while magnitude > u64::MAX.into() || exponent < i8::MIN.into() {
             if !magnitude.is_multiple_of(10) {
                 return None;
             }
-            (magnitude, exponent) = (magnitude / 10, exponent + 1);
+            magnitude /= 10;
+            exponent += 1;
         }
         Some(Self::from_parts(negative, magnitude as u64, exponent.try_into().ok()?))
     }
@@ -82,13 +83,38 @@ impl Decimal {
         self.rescaled(exponent)?.mantissa().try_into().ok()
     }
 
+    /// The nearest number with at most `decimals` decimals. A half goes away from zero, as in
+    /// commerce. A number with fewer decimals stays as it is.
+    ///
+    /// ```
+    /// # use mbus_app::Decimal;
+    /// assert_eq!(Decimal::new(-12_565, -3).rounded(2).to_string(), "-12.57");
+    /// ```
+    #[must_use]
+    pub fn rounded(mut self, decimals: u8) -> Self {
+        let mut highest_dropped_digit = 0;
+        while i16::from(self.exponent) < -i16::from(decimals) {
+            highest_dropped_digit = self.magnitude % 10;
+            self.magnitude /= 10;
+            self.exponent += 1;
+        }
+        Self::from_parts(self.negative, self.magnitude + u64::from(highest_dropped_digit >= 5), self.exponent)
+    }
+
+    /// 1/4096 is exact in twelve decimals. Unlike `checked_mul`, this needs no wide division in firmware.
+    pub(crate) fn divided_by_4096(self) -> Option<Self> {
+        Self { magnitude: self.magnitude.checked_mul(244_140_625)?, ..self }.shifted(-12)
+    }
+
     /// The same number with another exponent.
     pub(crate) fn rescaled(mut self, exponent: i8) -> Option<Self> {
         while self.exponent > exponent {
-            (self.magnitude, self.exponent) = (self.magnitude.checked_mul(10)?, self.exponent - 1);
+            self.magnitude = self.magnitude.checked_mul(10)?;
+            self.exponent -= 1;
         }
         while self.exponent < exponent && self.magnitude.is_multiple_of(10) {
-            (self.magnitude, self.exponent) = (self.magnitude / 10, self.exponent + 1);
+            self.magnitude /= 10;
+            self.exponent += 1;
         }
         (self.exponent == exponent).then_some(self)
     }

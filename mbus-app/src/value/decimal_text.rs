@@ -2,7 +2,7 @@
 
 use core::{fmt, str::FromStr};
 
-use mbus_frame::{__private::expected, ParseError};
+use mbus_frame::ParseError;
 
 use super::Decimal;
 
@@ -46,7 +46,8 @@ impl Decimal {
     /// Reads an optional sign, digits with an optional `separator`, and an optional exponent such
     /// as `e-3`. More digits than 64 bits hold are an error, unless they are trailing zeros.
     pub fn from_ascii(text: &[u8], separator: u8) -> Result<Self, ParseError> {
-        parse(text, separator).ok_or(expected("a decimal number of at most 19 significant digits"))
+        parse(text, separator)
+            .ok_or(ParseError::expected("a decimal number of at most 19 significant digits"))
     }
 }
 

@@ -2,15 +2,16 @@
 
 mod decimal;
 mod decimal_text;
-mod month_length;
 mod real;
 mod shortest;
 mod text;
 mod time;
 mod time_coding;
+mod time_text;
 
 use core::fmt;
 
+use chrono::{NaiveDate, NaiveDateTime, NaiveTime};
 pub use decimal::Decimal;
 pub use real::Real;
 pub use text::Text;
@@ -36,7 +37,8 @@ pub enum Value<'a> {
     Time(TimePoint),
     /// A date or time with fields that mean "every", such as 1 January of every year.
     Recurring(TimePoint),
-    /// Bytes in wire order: a container, a compact profile, a key, a number of more than 64 bits.
+    /// Bytes in wire order: a container, a compact profile, a key, a number of more than 64 bits,
+    /// or what came as text and has control characters.
     Bytes(&'a [u8]),
     /// The record has no data.
     Missing,
@@ -79,6 +81,19 @@ impl From<TimePoint> for Value<'_> {
         if time.is_recurring() { Self::Recurring(time) } else { Self::Time(time) }
     }
 }
+
+/// Implements `From` for types that `$middle` already converts from.
+macro_rules! from_by_way_of {
+    ($middle:ty: $($source:ty),*) => {$(
+        impl From<$source> for Value<'_> {
+            fn from(source: $source) -> Self {
+                <$middle>::from(source).into()
+            }
+        }
+    )*};
+}
+from_by_way_of!(Decimal: u8, u16, u32, u64, i8, i16, i32, i64);
+from_by_way_of!(TimePoint: NaiveDate, NaiveTime, NaiveDateTime);
 
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,10 +1,9 @@
 //! Dates and times as a meter's clock shows them.
 
-use core::fmt;
-
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 
-use super::month_length::month_length;
+/// Stands in for "every year", in which 29 February exists.
+const A_LEAP_YEAR: i32 = 2000;
 
 /// A date, a time of day or both, by the meter's own clock. It has no time zone.
 ///
@@ -13,21 +12,13 @@ use super::month_length::month_length;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TimePoint {
     pub(super) fields: Fields,
-    pub(super) year: i32,
-    pub(super) month: u8,
-    pub(super) day: u8,
-    pub(super) hour: u8,
-    pub(super) minute: u8,
-    pub(super) second: u8,
+    pub(super) year: Option<i32>,
+    pub(super) month: Option<u8>,
+    pub(super) day: Option<u8>,
+    pub(super) hour: Option<u8>,
+    pub(super) minute: Option<u8>,
+    pub(super) second: Option<u8>,
     pub(super) summer_time: bool,
-}
-
-// For a field that is absent or means "every". Options would double the size and the work.
-pub(super) const NO_YEAR: i32 = i32::MIN;
-pub(super) const NO_NUMBER: u8 = 0xFF;
-
-const fn number(field: u8) -> Option<u8> {
-    if field == NO_NUMBER { None } else { Some(field) }
 }
 
 /// The fields that a time has. One of them without a number means "every".
@@ -41,36 +32,32 @@ pub(super) enum Fields {
 
 impl TimePoint {
     pub(super) const fn blank(fields: Fields) -> Self {
-        let [month, day, hour, minute, second] = [NO_NUMBER; 5];
-        Self { fields, year: NO_YEAR, month, day, hour, minute, second, summer_time: false }
+        Self {
+            fields,
+            year: None,
+            month: None,
+            day: None,
+            hour: None,
+            minute: None,
+            second: None,
+            summer_time: false,
+        }
     }
 
     /// The day and month in every year, such as a billing date.
     pub fn every_year(month: u8, day: u8) -> Option<Self> {
-        let time = Self { month, day, ..Self::blank(Fields::Date) };
-        (month <= 12 && (1..=31).contains(&day) && time.exists()).then_some(time)
-    }
-
-    /// Unpacks a date of type G, which some reports print as a number.
-    pub fn from_type_g(packed: u16) -> Option<Self> {
-        super::decode_time(packed.into(), 2)
-    }
-
-    /// Unpacks a date and time of type F, which some reports print as a number.
-    pub fn from_type_f(packed: u32) -> Option<Self> {
-        super::decode_time(packed.into(), 4)
+        Some(Self { month: Some(month), day: Some(day), ..Self::blank(Fields::Date) }).filter(Self::exists)
     }
 
     /// Whether some year has this time.
     #[inline]
     pub(super) fn exists(&self) -> bool {
-        let is_below = |field: u8, limit| field < limit || field == NO_NUMBER;
-        let days = if self.month == NO_NUMBER { 31 } else { month_length(self.year, self.month) };
-        days > 0
-            && is_below(self.day, days + 1)
-            && is_below(self.hour, 24)
-            && is_below(self.minute, 60)
-            && is_below(self.second, 60)
+        // Where a field means "every", January and its first day stand in, as they rule nothing out.
+        let (month, day) = (self.month.unwrap_or(1), self.day.unwrap_or(1));
+        NaiveDate::from_ymd_opt(self.year.unwrap_or(A_LEAP_YEAR), month.into(), day.into()).is_some()
+            && self.hour.is_none_or(|hour| hour < 24)
+            && self.minute.is_none_or(|minute| minute < 60)
+            && self.second.is_none_or(|second| second < 60)
     }
 
     /// Whether it has a date.
@@ -83,7 +70,7 @@ impl TimePoint {
         !matches!(self.fields, Fields::Date)
     }
 
-    const fn has_seconds(&self) -> bool {
+    pub(super) const fn has_seconds(&self) -> bool {
         matches!(self.fields, Fields::Time | Fields::DateToSecond)
     }
 
@@ -102,32 +89,32 @@ impl TimePoint {
 
     /// The year, unless it is absent or means "every".
     pub const fn year(&self) -> Option<i32> {
-        if self.year == NO_YEAR { None } else { Some(self.year) }
+        self.year
     }
 
     /// The month from 1, unless it is absent or means "every".
     pub const fn month(&self) -> Option<u8> {
-        number(self.month)
+        self.month
     }
 
     /// The day from 1, unless it is absent or means "every".
     pub const fn day(&self) -> Option<u8> {
-        number(self.day)
+        self.day
     }
 
     /// The hour, unless it is absent or means "every".
     pub const fn hour(&self) -> Option<u8> {
-        number(self.hour)
+        self.hour
     }
 
     /// The minute, unless it is absent or means "every".
     pub const fn minute(&self) -> Option<u8> {
-        number(self.minute)
+        self.minute
     }
 
     /// The second, unless it is absent or means "every".
     pub const fn second(&self) -> Option<u8> {
-        number(self.second)
+        self.second
     }
 
     /// The date, if it has one that does not recur.
@@ -150,60 +137,30 @@ impl TimePoint {
     #[must_use]
     pub const fn without_seconds(self) -> Self {
         match self.fields {
-            Fields::DateToSecond => Self { fields: Fields::DateToMinute, second: NO_NUMBER, ..self },
+            Fields::DateToSecond => Self { fields: Fields::DateToMinute, second: None, ..self },
             _ => self,
         }
     }
 
     /// Whether this says all that `other` says. Zero seconds need no field.
     pub(crate) fn keeps(&self, other: &Self) -> bool {
-        let whole_minutes = |time: &Self| if time.second == 0 { time.without_seconds() } else { *time };
+        let whole_minutes = |time: &Self| if time.second == Some(0) { time.without_seconds() } else { *time };
         whole_minutes(self) == whole_minutes(other)
-    }
-
-    /// Hands the text of `Display` to `write`, piece by piece, without `core::fmt`.
-    #[inline]
-    pub fn write_ascii<E>(&self, mut write: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        let pair = |number: u8| [b'0' + number / 10, b'0' + number % 10];
-        if self.has_date() {
-            match self.year() {
-                Some(year @ 0..=9999) => {
-                    write([pair((year / 100) as u8), pair((year % 100) as u8)].as_flattened())?
-                }
-                Some(year) => super::Decimal::from(year).write_ascii(b'.', &mut write)?,
-                None => write(b"*")?,
-            }
-        }
-        let mut field = |lead: Option<u8>, number: Option<u8>| {
-            let [tens, ones] = number.map_or(*b"**", pair);
-            let text = [lead.unwrap_or(0), tens, ones];
-            write(
-                text.get(usize::from(lead.is_none())..2 + usize::from(number.is_some())).unwrap_or_default(),
-            )
-        };
-        if self.has_date() {
-            field(Some(b'-'), self.month())?;
-            field(Some(b'-'), self.day())?;
-        }
-        if self.has_time() {
-            field(self.has_date().then_some(b'T'), self.hour())?;
-            field(Some(b':'), self.minute())?;
-        }
-        if self.has_seconds() { field(Some(b':'), self.second()) } else { Ok(()) }
     }
 }
 
 impl From<NaiveDate> for TimePoint {
     fn from(date: NaiveDate) -> Self {
-        let (month, day) = (date.month() as u8, date.day() as u8);
-        Self { year: date.year(), month, day, ..Self::blank(Fields::Date) }
+        let (month, day) = (Some(date.month() as u8), Some(date.day() as u8));
+        Self { year: Some(date.year()), month, day, ..Self::blank(Fields::Date) }
     }
 }
 
 /// Drops fractions of a second.
 impl From<NaiveTime> for TimePoint {
     fn from(time: NaiveTime) -> Self {
-        let [hour, minute, second] = [time.hour() as u8, time.minute() as u8, time.second() as u8];
+        let [hour, minute, second] =
+            [time.hour(), time.minute(), time.second()].map(|field| Some(field as u8));
         Self { hour, minute, second, ..Self::blank(Fields::Time) }
     }
 }
@@ -213,24 +170,5 @@ impl From<NaiveDateTime> for TimePoint {
     fn from(time: NaiveDateTime) -> Self {
         let Self { year, month, day, .. } = time.date().into();
         Self { fields: Fields::DateToSecond, year, month, day, ..time.time().into() }
-    }
-}
-
-impl fmt::Display for TimePoint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_ascii(|piece| f.write_str(str::from_utf8(piece).unwrap_or_default()))
-    }
-}
-
-impl fmt::Debug for TimePoint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
-}
-
-#[cfg(feature = "defmt")]
-impl defmt::Format for TimePoint {
-    fn format(&self, f: defmt::Formatter<'_>) {
-        defmt::write!(f, "{}", defmt::Display2Format(self));
     }
 }

@@ -1,51 +1,19 @@
-//! VIFEs that modify a quantity.
+//! What can be asked of a modifier, and the walk over those of a record.
 
-use core::fmt;
+use core::{fmt, str::FromStr};
 
-use super::{EXTENSION_BIT, Kind, modifier_table::EFFECTS};
-use crate::{Unit, unit::Base};
+use mbus_frame::ParseError;
 
-/// What a VIFE adds to a record's quantity, such as [`BACKWARD`](Self::BACKWARD).
-///
-/// The record's unit and value already take it into account. Reserved codes are kept.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Modifier(pub(super) u16);
+use super::{
+    effect::{Effect, Kind},
+    modifier_table::{ACTION_CODES, FC_CODES, Modifier},
+};
+use crate::{Unit, dif::EXTENSION_BIT, unit::Base};
 
-#[derive(Clone, Copy, Debug)]
-#[repr(u8)]
-pub(super) enum Effect {
-    Label,
-    Scale(i8),
-    /// The value is a count, a duration or a date instead of the quantity.
-    Replace(Base, Kind),
-    DropUnit,
-    Retype(Kind),
-    Append,
-    RecordError,
-    Profile,
-}
-
-impl Effect {
-    /// Stands in for `==`, which the compiler cannot evaluate.
-    pub(super) const fn key(self) -> u32 {
-        u32::from_le_bytes(match self {
-            Self::Label => [0; 4],
-            Self::Scale(exponent) => [1, exponent as u8, 0, 0],
-            Self::Replace(base, kind) => [2, base as u8, kind.0, 0],
-            Self::DropUnit => [3; 4],
-            Self::Retype(kind) => [4, kind.0, 0, 0],
-            Self::Append => [5; 4],
-            Self::RecordError => [6; 4],
-            Self::Profile => [7; 4],
-        })
-    }
-}
-
+/// The VIFE that says that the next one is a code of a second table.
 const TABLE_FC: u8 = 0xFC;
-const FC_CODES: u16 = 0x80;
-const ACTION_CODES: u16 = 0x100;
-const FIRST_FACTOR: u8 = 0x20;
+/// The first VIFE that has no meaning.
+const RESERVED: Modifier = Modifier::from_vife(0x08);
 
 impl Modifier {
     /// The modifier of a VIFE. The extension bit is ignored.
@@ -82,27 +50,28 @@ impl Modifier {
 
     /// The unit that a value in `unit` has with this modifier.
     pub fn apply_to(self, unit: Unit) -> Unit {
-        match *self.effect() {
+        match self.effect() {
             Effect::Replace(base, _) => Unit::new(base),
-            Effect::DropUnit => Unit::NONE,
-            Effect::Append => unit.times(self.code().wrapping_sub(FIRST_FACTOR)),
+            Effect::NonMetric if unit.base == Base::CUBIC_METRE => unit.with_base(Base::US_GALLON),
+            Effect::NonMetric => Unit::NONE,
+            Effect::Append(factor) => unit.times(factor),
             _ => unit,
         }
     }
 
-    /// Whether the value is no longer in the quantity's unit, but a count, a duration or a date.
+    /// Whether the value is no longer in the quantity's unit, but a count, a duration, a date or in a US unit.
     pub fn replaces_unit(self) -> bool {
-        matches!(self.effect(), Effect::Replace(..) | Effect::DropUnit)
+        matches!(self.effect(), Effect::Replace(..) | Effect::NonMetric)
     }
 
     /// Whether it makes the value a date, such as that of a maximum.
     pub fn gives_date(self) -> bool {
-        matches!(self.effect(), Effect::Replace(_, Kind::TIME))
+        matches!(self.effect(), Effect::Replace(_, Kind::Time))
     }
 
     /// The power of ten by which it scales the value.
     pub fn exponent(self) -> i8 {
-        match *self.effect() {
+        match self.effect() {
             Effect::Scale(exponent) => exponent,
             _ => 0,
         }
@@ -110,18 +79,13 @@ impl Modifier {
 
     /// The VIFE that multiplies by ten to this power.
     pub(crate) fn multiplier(exponent: i8) -> Option<Self> {
-        let scales = |modifier: &Self| matches!(modifier.effect(), Effect::Scale(own) if *own == exponent);
+        let scales = |modifier: &Self| modifier.effect() == Effect::Scale(exponent);
         (0..FC_CODES).map(Self).filter(|modifier| modifier.is_neutral()).find(scales)
     }
 
     /// Its one or two VIFEs, the last without the extension bit.
     pub(crate) fn vifes(self) -> impl Iterator<Item = u8> + Clone {
         self.is_extended().then_some(TABLE_FC).into_iter().chain([self.code()])
-    }
-
-    #[inline]
-    pub(super) fn is_label(self) -> bool {
-        self.effect_place() == 0
     }
 
     /// Whether it makes the record a compact profile.
@@ -132,28 +96,33 @@ impl Modifier {
     pub(crate) const fn is_action(self) -> bool {
         self.0 & ACTION_CODES != 0
     }
-
-    #[inline]
-    pub(super) fn effect(self) -> &'static Effect {
-        EFFECTS.0.get(self.effect_place()).unwrap_or(&Effect::Label)
-    }
-
-    #[inline]
-    fn effect_place(self) -> usize {
-        EFFECTS.1.get(usize::from(self.0)).copied().unwrap_or(0).into()
-    }
 }
 
 impl Unit {
     /// This unit with the factors that `modifiers` append: `m3` per hour is `m3/h`.
     ///
     /// `self` is the unit that the value has apart from factors, as [`base`](Self::base) gives it.
-    /// A modifier that [replaces the unit](Modifier::replaces_unit) drops the factors before it.
+    /// A modifier that makes the value a count, a duration or a date drops the factors before it.
     #[must_use]
     pub fn with_factors(self, modifiers: impl IntoIterator<Item = Modifier>) -> Self {
-        let apply =
-            |unit, modifier: Modifier| if modifier.replaces_unit() { self } else { modifier.apply_to(unit) };
-        modifiers.into_iter().fold(self, apply)
+        modifiers.into_iter().fold(self, |unit, modifier| match modifier.effect() {
+            Effect::Replace(..) => self,
+            Effect::Append(factor) => unit.times(factor),
+            _ => unit,
+        })
+    }
+}
+
+impl FromStr for Modifier {
+    type Err = ParseError;
+
+    /// Takes a [`name`](Self::name). Codes that differ only in the unit or the scale that they give
+    /// share a name, as do the reserved ones; it stands for the first of them.
+    fn from_str(text: &str) -> Result<Self, ParseError> {
+        let mut named = Self::ASSIGNED.iter().copied().chain([RESERVED]);
+        named
+            .find(|modifier| modifier.name() == text)
+            .ok_or(ParseError::expected("a modifier such as backward"))
     }
 }
 

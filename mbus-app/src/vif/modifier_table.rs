@@ -1,8 +1,19 @@
 //! The VIFE tables of EN 13757-3. Other codes are reserved and change nothing.
 
-use super::meaning::Kind;
-use super::modifier::{Effect, Modifier};
-use crate::unit::Base;
+use super::effect::{Effect, Kind};
+use crate::unit::{Base, Factor};
+
+/// What a VIFE adds to a record's quantity, such as [`BACKWARD`](Self::BACKWARD).
+///
+/// The record's unit and value already take it into account. Reserved codes are kept.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Modifier(pub(super) u16);
+
+/// Added to the code that follows a VIFE `FC`.
+pub(super) const FC_CODES: u16 = 0x80;
+/// Added to the VIFEs `00` to `0F` of a command.
+pub(super) const ACTION_CODES: u16 = 0x100;
 
 /// A row is a code, a constant if the code has a name of its own, the name, and the effect.
 macro_rules! modifiers {
@@ -17,13 +28,17 @@ macro_rules! modifiers {
                     _ => "reserved",
                 }
             }
-        }
 
-        const fn effect_of(code: u16) -> Effect {
-            use Effect::*;
-            match code {
-                $($code => $effect,)*
-                _ => Label,
+            /// The modifiers that have a row.
+            pub(super) const ASSIGNED: &[Self] = &[$(Self($code)),*];
+
+            #[inline]
+            pub(super) const fn effect(self) -> Effect {
+                use {Effect::*, Factor::*};
+                match self.0 {
+                    $($code => $effect,)*
+                    _ => Label,
+                }
             }
         }
     };
@@ -33,36 +48,6 @@ macro_rules! modifiers {
         pub const $constant: Self = Self($code);
     };
 }
-
-/// The codes up to the last that has an effect.
-const CODES: usize = 0x93;
-
-/// A table that holds no names: the different effects, and each code's place among them.
-#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-pub(super) static EFFECTS: ([Effect; 24], [u8; CODES]) = {
-    let (mut effects, mut places) = ([Effect::Label; 24], [0; CODES]);
-    let (mut code, mut count) = (0, 1);
-    while code < 0x180 {
-        let (effect, mut place) = (effect_of(code), 0);
-        while place < count && effects[place].key() != effect.key() {
-            place += 1;
-        }
-        if place == count {
-            (effects[place], count) = (effect, count + 1);
-        }
-        if place > 0 {
-            places[code as usize] = place as u8;
-        }
-        code += 1;
-    }
-    (effects, places)
-};
-
-/// What the codes from `20` on append to the unit.
-pub(crate) static UNIT_FACTORS: [&str; 25] = [
-    "/s", "/min", "/h", "/d", "/week", "/month", "/year", "/rev", "/pulse", "/pulse", "/pulse", "/pulse",
-    "/l", "/m3", "/kg", "/K", "/kWh", "/GJ", "/kW", "/(K*l)", "/V", "/A", "*s", "*s/V", "*s/A",
-];
 
 modifiers! {
     // Combinable VIFEs.
@@ -81,7 +66,7 @@ modifiers! {
     0x0F ACTION_NOT_IMPLEMENTED "action-not-implemented" RecordError;
     0x12 AVERAGE "average" Label;
     0x13 INVERSE_COMPACT_PROFILE "inverse-compact-profile" Profile;
-    0x14 RELATIVE_DEVIATION "relative-deviation" Replace(Base::NONE, Kind::SIGNED);
+    0x14 RELATIVE_DEVIATION "relative-deviation" Replace(Base::NONE, Kind::Signed);
     0x15 NO_DATA_AVAILABLE "no-data-available" RecordError;
     0x16 DATA_OVERFLOW "data-overflow" RecordError;
     0x17 DATA_UNDERFLOW "data-underflow" RecordError;
@@ -90,82 +75,82 @@ modifiers! {
     0x1D STANDARD_CONFORMANT_CONTENT "standard-conformant-content" Label;
     0x1E COMPACT_PROFILE_WITH_REGISTERS "compact-profile-with-registers" Profile;
     0x1F COMPACT_PROFILE "compact-profile" Profile;
-    0x20 PER_SECOND "per-second" Append;
-    0x21 PER_MINUTE "per-minute" Append;
-    0x22 PER_HOUR "per-hour" Append;
-    0x23 PER_DAY "per-day" Append;
-    0x24 PER_WEEK "per-week" Append;
-    0x25 PER_MONTH "per-month" Append;
-    0x26 PER_YEAR "per-year" Append;
-    0x27 PER_REVOLUTION "per-revolution" Append;
-    0x28 INCREMENT_PER_INPUT_PULSE_CHANNEL_0 "increment-per-input-pulse-channel-0" Append;
-    0x29 INCREMENT_PER_INPUT_PULSE_CHANNEL_1 "increment-per-input-pulse-channel-1" Append;
-    0x2A INCREMENT_PER_OUTPUT_PULSE_CHANNEL_0 "increment-per-output-pulse-channel-0" Append;
-    0x2B INCREMENT_PER_OUTPUT_PULSE_CHANNEL_1 "increment-per-output-pulse-channel-1" Append;
-    0x2C PER_LITRE "per-litre" Append;
-    0x2D PER_CUBIC_METRE "per-cubic-metre" Append;
-    0x2E PER_KILOGRAM "per-kilogram" Append;
-    0x2F PER_KELVIN "per-kelvin" Append;
-    0x30 PER_KILOWATT_HOUR "per-kilowatt-hour" Append;
-    0x31 PER_GIGAJOULE "per-gigajoule" Append;
-    0x32 PER_KILOWATT "per-kilowatt" Append;
-    0x33 PER_KELVIN_LITRE "per-kelvin-litre" Append;
-    0x34 PER_VOLT "per-volt" Append;
-    0x35 PER_AMPERE "per-ampere" Append;
-    0x36 TIMES_SECOND "times-second" Append;
-    0x37 TIMES_SECOND_PER_VOLT "times-second-per-volt" Append;
-    0x38 TIMES_SECOND_PER_AMPERE "times-second-per-ampere" Append;
-    0x39 START_DATE_OF "start-date-of" Replace(Base::NONE, Kind::TIME);
+    0x20 PER_SECOND "per-second" Append(PerSecond);
+    0x21 PER_MINUTE "per-minute" Append(PerMinute);
+    0x22 PER_HOUR "per-hour" Append(PerHour);
+    0x23 PER_DAY "per-day" Append(PerDay);
+    0x24 PER_WEEK "per-week" Append(PerWeek);
+    0x25 PER_MONTH "per-month" Append(PerMonth);
+    0x26 PER_YEAR "per-year" Append(PerYear);
+    0x27 PER_REVOLUTION "per-revolution" Append(PerRevolution);
+    0x28 INCREMENT_PER_INPUT_PULSE_CHANNEL_0 "increment-per-input-pulse-channel-0" Append(PerPulse);
+    0x29 INCREMENT_PER_INPUT_PULSE_CHANNEL_1 "increment-per-input-pulse-channel-1" Append(PerPulse);
+    0x2A INCREMENT_PER_OUTPUT_PULSE_CHANNEL_0 "increment-per-output-pulse-channel-0" Append(PerPulse);
+    0x2B INCREMENT_PER_OUTPUT_PULSE_CHANNEL_1 "increment-per-output-pulse-channel-1" Append(PerPulse);
+    0x2C PER_LITRE "per-litre" Append(PerLitre);
+    0x2D PER_CUBIC_METRE "per-cubic-metre" Append(PerCubicMetre);
+    0x2E PER_KILOGRAM "per-kilogram" Append(PerKilogram);
+    0x2F PER_KELVIN "per-kelvin" Append(PerKelvin);
+    0x30 PER_KILOWATT_HOUR "per-kilowatt-hour" Append(PerKilowattHour);
+    0x31 PER_GIGAJOULE "per-gigajoule" Append(PerGigajoule);
+    0x32 PER_KILOWATT "per-kilowatt" Append(PerKilowatt);
+    0x33 PER_KELVIN_LITRE "per-kelvin-litre" Append(PerKelvinLitre);
+    0x34 PER_VOLT "per-volt" Append(PerVolt);
+    0x35 PER_AMPERE "per-ampere" Append(PerAmpere);
+    0x36 TIMES_SECOND "times-second" Append(TimesSecond);
+    0x37 TIMES_SECOND_PER_VOLT "times-second-per-volt" Append(TimesSecondPerVolt);
+    0x38 TIMES_SECOND_PER_AMPERE "times-second-per-ampere" Append(TimesSecondPerAmpere);
+    0x39 START_DATE_OF "start-date-of" Replace(Base::NONE, Kind::Time);
     0x3A UNCORRECTED "uncorrected" Label;
     0x3B FORWARD "forward" Label;
     0x3C BACKWARD "backward" Label;
-    0x3D NON_METRIC "non-metric" DropUnit;
+    0x3D NON_METRIC "non-metric" NonMetric;
     0x3E AT_BASE_CONDITIONS "at-base-conditions" Label;
-    0x3F OBIS_DECLARATION "obis-declaration" Replace(Base::NONE, Kind::BYTES);
+    0x3F OBIS_DECLARATION "obis-declaration" Replace(Base::NONE, Kind::Bytes);
     0x40 LOWER_LIMIT "lower-limit" Label;
-    0x41 LOWER_LIMIT_EXCEED_COUNT "lower-limit-exceed-count" Replace(Base::NONE, Kind::UNSIGNED);
-    0x42 DATE_OF_BEGIN_OF_FIRST_LOWER_LIMIT_EXCEED "date-of-begin-of-first-lower-limit-exceed" Replace(Base::NONE, Kind::TIME);
-    0x43 DATE_OF_END_OF_FIRST_LOWER_LIMIT_EXCEED "date-of-end-of-first-lower-limit-exceed" Replace(Base::NONE, Kind::TIME);
-    0x46 DATE_OF_BEGIN_OF_LAST_LOWER_LIMIT_EXCEED "date-of-begin-of-last-lower-limit-exceed" Replace(Base::NONE, Kind::TIME);
-    0x47 DATE_OF_END_OF_LAST_LOWER_LIMIT_EXCEED "date-of-end-of-last-lower-limit-exceed" Replace(Base::NONE, Kind::TIME);
+    0x41 LOWER_LIMIT_EXCEED_COUNT "lower-limit-exceed-count" Replace(Base::NONE, Kind::Unsigned);
+    0x42 DATE_OF_BEGIN_OF_FIRST_LOWER_LIMIT_EXCEED "date-of-begin-of-first-lower-limit-exceed" Replace(Base::NONE, Kind::Time);
+    0x43 DATE_OF_END_OF_FIRST_LOWER_LIMIT_EXCEED "date-of-end-of-first-lower-limit-exceed" Replace(Base::NONE, Kind::Time);
+    0x46 DATE_OF_BEGIN_OF_LAST_LOWER_LIMIT_EXCEED "date-of-begin-of-last-lower-limit-exceed" Replace(Base::NONE, Kind::Time);
+    0x47 DATE_OF_END_OF_LAST_LOWER_LIMIT_EXCEED "date-of-end-of-last-lower-limit-exceed" Replace(Base::NONE, Kind::Time);
     0x48 UPPER_LIMIT "upper-limit" Label;
-    0x49 UPPER_LIMIT_EXCEED_COUNT "upper-limit-exceed-count" Replace(Base::NONE, Kind::UNSIGNED);
-    0x4A DATE_OF_BEGIN_OF_FIRST_UPPER_LIMIT_EXCEED "date-of-begin-of-first-upper-limit-exceed" Replace(Base::NONE, Kind::TIME);
-    0x4B DATE_OF_END_OF_FIRST_UPPER_LIMIT_EXCEED "date-of-end-of-first-upper-limit-exceed" Replace(Base::NONE, Kind::TIME);
-    0x4E DATE_OF_BEGIN_OF_LAST_UPPER_LIMIT_EXCEED "date-of-begin-of-last-upper-limit-exceed" Replace(Base::NONE, Kind::TIME);
-    0x4F DATE_OF_END_OF_LAST_UPPER_LIMIT_EXCEED "date-of-end-of-last-upper-limit-exceed" Replace(Base::NONE, Kind::TIME);
-    0x50 "duration-of-first-lower-limit-exceed" Replace(Base::SECOND, Kind::UNSIGNED);
-    0x51 "duration-of-first-lower-limit-exceed" Replace(Base::MINUTE, Kind::UNSIGNED);
-    0x52 "duration-of-first-lower-limit-exceed" Replace(Base::HOUR, Kind::UNSIGNED);
-    0x53 "duration-of-first-lower-limit-exceed" Replace(Base::DAY, Kind::UNSIGNED);
-    0x54 "duration-of-last-lower-limit-exceed" Replace(Base::SECOND, Kind::UNSIGNED);
-    0x55 "duration-of-last-lower-limit-exceed" Replace(Base::MINUTE, Kind::UNSIGNED);
-    0x56 "duration-of-last-lower-limit-exceed" Replace(Base::HOUR, Kind::UNSIGNED);
-    0x57 "duration-of-last-lower-limit-exceed" Replace(Base::DAY, Kind::UNSIGNED);
-    0x58 "duration-of-first-upper-limit-exceed" Replace(Base::SECOND, Kind::UNSIGNED);
-    0x59 "duration-of-first-upper-limit-exceed" Replace(Base::MINUTE, Kind::UNSIGNED);
-    0x5A "duration-of-first-upper-limit-exceed" Replace(Base::HOUR, Kind::UNSIGNED);
-    0x5B "duration-of-first-upper-limit-exceed" Replace(Base::DAY, Kind::UNSIGNED);
-    0x5C "duration-of-last-upper-limit-exceed" Replace(Base::SECOND, Kind::UNSIGNED);
-    0x5D "duration-of-last-upper-limit-exceed" Replace(Base::MINUTE, Kind::UNSIGNED);
-    0x5E "duration-of-last-upper-limit-exceed" Replace(Base::HOUR, Kind::UNSIGNED);
-    0x5F "duration-of-last-upper-limit-exceed" Replace(Base::DAY, Kind::UNSIGNED);
-    0x60 "duration-of-first" Replace(Base::SECOND, Kind::UNSIGNED);
-    0x61 "duration-of-first" Replace(Base::MINUTE, Kind::UNSIGNED);
-    0x62 "duration-of-first" Replace(Base::HOUR, Kind::UNSIGNED);
-    0x63 "duration-of-first" Replace(Base::DAY, Kind::UNSIGNED);
-    0x64 "duration-of-last" Replace(Base::SECOND, Kind::UNSIGNED);
-    0x65 "duration-of-last" Replace(Base::MINUTE, Kind::UNSIGNED);
-    0x66 "duration-of-last" Replace(Base::HOUR, Kind::UNSIGNED);
-    0x67 "duration-of-last" Replace(Base::DAY, Kind::UNSIGNED);
+    0x49 UPPER_LIMIT_EXCEED_COUNT "upper-limit-exceed-count" Replace(Base::NONE, Kind::Unsigned);
+    0x4A DATE_OF_BEGIN_OF_FIRST_UPPER_LIMIT_EXCEED "date-of-begin-of-first-upper-limit-exceed" Replace(Base::NONE, Kind::Time);
+    0x4B DATE_OF_END_OF_FIRST_UPPER_LIMIT_EXCEED "date-of-end-of-first-upper-limit-exceed" Replace(Base::NONE, Kind::Time);
+    0x4E DATE_OF_BEGIN_OF_LAST_UPPER_LIMIT_EXCEED "date-of-begin-of-last-upper-limit-exceed" Replace(Base::NONE, Kind::Time);
+    0x4F DATE_OF_END_OF_LAST_UPPER_LIMIT_EXCEED "date-of-end-of-last-upper-limit-exceed" Replace(Base::NONE, Kind::Time);
+    0x50 "duration-of-first-lower-limit-exceed" Replace(Base::SECOND, Kind::Unsigned);
+    0x51 "duration-of-first-lower-limit-exceed" Replace(Base::MINUTE, Kind::Unsigned);
+    0x52 "duration-of-first-lower-limit-exceed" Replace(Base::HOUR, Kind::Unsigned);
+    0x53 "duration-of-first-lower-limit-exceed" Replace(Base::DAY, Kind::Unsigned);
+    0x54 "duration-of-last-lower-limit-exceed" Replace(Base::SECOND, Kind::Unsigned);
+    0x55 "duration-of-last-lower-limit-exceed" Replace(Base::MINUTE, Kind::Unsigned);
+    0x56 "duration-of-last-lower-limit-exceed" Replace(Base::HOUR, Kind::Unsigned);
+    0x57 "duration-of-last-lower-limit-exceed" Replace(Base::DAY, Kind::Unsigned);
+    0x58 "duration-of-first-upper-limit-exceed" Replace(Base::SECOND, Kind::Unsigned);
+    0x59 "duration-of-first-upper-limit-exceed" Replace(Base::MINUTE, Kind::Unsigned);
+    0x5A "duration-of-first-upper-limit-exceed" Replace(Base::HOUR, Kind::Unsigned);
+    0x5B "duration-of-first-upper-limit-exceed" Replace(Base::DAY, Kind::Unsigned);
+    0x5C "duration-of-last-upper-limit-exceed" Replace(Base::SECOND, Kind::Unsigned);
+    0x5D "duration-of-last-upper-limit-exceed" Replace(Base::MINUTE, Kind::Unsigned);
+    0x5E "duration-of-last-upper-limit-exceed" Replace(Base::HOUR, Kind::Unsigned);
+    0x5F "duration-of-last-upper-limit-exceed" Replace(Base::DAY, Kind::Unsigned);
+    0x60 "duration-of-first" Replace(Base::SECOND, Kind::Unsigned);
+    0x61 "duration-of-first" Replace(Base::MINUTE, Kind::Unsigned);
+    0x62 "duration-of-first" Replace(Base::HOUR, Kind::Unsigned);
+    0x63 "duration-of-first" Replace(Base::DAY, Kind::Unsigned);
+    0x64 "duration-of-last" Replace(Base::SECOND, Kind::Unsigned);
+    0x65 "duration-of-last" Replace(Base::MINUTE, Kind::Unsigned);
+    0x66 "duration-of-last" Replace(Base::HOUR, Kind::Unsigned);
+    0x67 "duration-of-last" Replace(Base::DAY, Kind::Unsigned);
     0x68 DURING_LOWER_LIMIT_EXCEED "during-lower-limit-exceed" Label;
     0x69 LEAKAGE "leakage" Label;
-    0x6A DATE_OF_BEGIN_OF_FIRST "date-of-begin-of-first" Replace(Base::NONE, Kind::TIME);
-    0x6B DATE_OF_END_OF_FIRST "date-of-end-of-first" Replace(Base::NONE, Kind::TIME);
+    0x6A DATE_OF_BEGIN_OF_FIRST "date-of-begin-of-first" Replace(Base::NONE, Kind::Time);
+    0x6B DATE_OF_END_OF_FIRST "date-of-end-of-first" Replace(Base::NONE, Kind::Time);
     0x6C DURING_UPPER_LIMIT_EXCEED "during-upper-limit-exceed" Label;
     0x6D OVERFLOW "overflow" Label;
-    0x6E DATE_OF_BEGIN_OF_LAST "date-of-begin-of-last" Replace(Base::NONE, Kind::TIME);
-    0x6F DATE_OF_END_OF_LAST "date-of-end-of-last" Replace(Base::NONE, Kind::TIME);
+    0x6E DATE_OF_BEGIN_OF_LAST "date-of-begin-of-last" Replace(Base::NONE, Kind::Time);
+    0x6F DATE_OF_END_OF_LAST "date-of-end-of-last" Replace(Base::NONE, Kind::Time);
     0x70 "multiplier" Scale(-6);
     0x71 "multiplier" Scale(-5);
     0x72 "multiplier" Scale(-4);
@@ -195,8 +180,8 @@ modifiers! {
     0x8B QUADRANT_4 "quadrant-4" Label;
     0x8C IMPORT_MINUS_EXPORT "import-minus-export" Label;
     0x90 ABSOLUTE "absolute" Label;
-    0x91 UNSIGNED "unsigned" Retype(Kind::UNSIGNED);
-    0x92 BIT_FIELD "bit-field" Retype(Kind::CODE);
+    0x91 UNSIGNED "unsigned" Retype(Kind::Unsigned);
+    0x92 BIT_FIELD "bit-field" Retype(Kind::Code);
     0x94 DIRECTION_TO_METER "direction-to-meter" Label;
     0x95 DIRECTION_FROM_METER "direction-from-meter" Label;
     // In a command, VIFEs 00 to 0F, plus 100.

@@ -1,10 +1,10 @@
 //! Bytes as pairs of hex digits, for IDs, keys, reports and logs. It needs no `core::fmt`.
 //!
 //! ```
-//! use mbus_frame::hex;
+//! use mbus_frame::hex_digits;
 //!
-//! assert_eq!(hex::decode(*b"2F"), Some(0x2F));
-//! assert_eq!(hex::lower(0x2F), *b"2f");
+//! assert_eq!(hex_digits::decode(*b"2F"), Some(0x2F));
+//! assert_eq!(hex_digits::lower(0x2F), *b"2f");
 //! ```
 
 /// The value of a hex digit in either case.
