@@ -1,4 +1,7 @@
-//! Taking bytes from slices and putting them into the caller's buffers, without a panic.
+//! Writing into the caller's buffers.
+//!
+//! The crate has no heap, so all that is decrypted, put together or built goes into a slice that the
+//! caller lends. A slice that is too short is an error here, and never a panic.
 
 use crate::ErrorKind;
 
@@ -8,30 +11,46 @@ use crate::ErrorKind;
 /// For fragmented messages, add three times the longest.
 pub const BUFFER_LEN: usize = 1280;
 
-/// What is left of the work buffer.
-pub(crate) struct Space<'a>(pub(crate) &'a mut [u8]);
+/// The unused part of the work buffer. What is taken from it lives as long as the telegram.
+pub(crate) struct Workspace<'a> {
+    unused: &'a mut [u8],
+}
 
-impl<'a> Space<'a> {
-    #[inline]
-    pub(crate) fn take(&mut self, len: usize) -> Result<&'a mut [u8], ErrorKind> {
-        self.0.split_off_mut(..len).ok_or(ErrorKind::BufferTooSmall)
+impl<'a> Workspace<'a> {
+    pub(crate) const fn new(buffer: &'a mut [u8]) -> Self {
+        Self { unused: buffer }
     }
 
-    #[inline]
+    /// Lends all unused bytes, for a result of unknown length. [`take`](Self::take) then keeps it.
+    pub(crate) const fn scratch(&mut self) -> &mut [u8] {
+        self.unused
+    }
+
+    pub(crate) fn take(&mut self, len: usize) -> Result<&'a mut [u8], ErrorKind> {
+        self.unused.split_off_mut(..len).ok_or(ErrorKind::BufferTooSmall)
+    }
+
     pub(crate) fn copy(&mut self, bytes: &[u8]) -> Result<&'a mut [u8], ErrorKind> {
         let copy = self.take(bytes.len())?;
         overwrite(copy, bytes);
         Ok(copy)
     }
+
+    /// Copies `parts`, one behind the other.
+    pub(crate) fn join<'p>(
+        &mut self,
+        parts: impl IntoIterator<Item = &'p [u8]>,
+    ) -> Result<&'a mut [u8], ErrorKind> {
+        let mut joined = Appender::new(self.scratch());
+        for part in parts {
+            joined.push(part)?;
+        }
+        let len = joined.len();
+        self.take(len)
+    }
 }
 
-/// Unlike `copy_from_slice`, it links no panic.
-#[inline]
-pub(crate) fn overwrite(to: &mut [u8], from: &[u8]) {
-    to.iter_mut().zip(from).for_each(|(slot, byte)| *slot = *byte);
-}
-
-/// Appends to a buffer.
+/// Fills a buffer from its start.
 pub(crate) struct Appender<'b> {
     buffer: &'b mut [u8],
     len: usize,
@@ -58,25 +77,29 @@ impl<'b> Appender<'b> {
     }
 
     /// What has been written from `start` on.
-    pub(crate) fn since(&mut self, start: usize) -> &mut [u8] {
-        self.buffer.get_mut(start..self.len).unwrap_or_default()
+    pub(crate) fn since(&mut self, start: usize) -> Result<&mut [u8], ErrorKind> {
+        self.buffer.get_mut(start..self.len).ok_or(ErrorKind::BufferTooSmall)
     }
 
-    pub(crate) fn finish(self) -> &'b mut [u8] {
-        self.buffer.get_mut(..self.len).unwrap_or_default()
+    /// All that has been written.
+    pub(crate) fn finish(self) -> Result<&'b [u8], ErrorKind> {
+        self.buffer.get(..self.len).ok_or(ErrorKind::BufferTooSmall)
     }
 }
 
-/// Takes `N` bytes off the front of `bytes`.
+/// Copies as many bytes as both slices have. Unlike `copy_from_slice`, it links no panic.
 #[inline]
-pub(crate) fn take<const N: usize>(bytes: &mut &[u8]) -> Option<[u8; N]> {
-    let (taken, rest) = bytes.split_first_chunk()?;
-    *bytes = rest;
-    Some(*taken)
+pub(crate) fn overwrite(to: &mut [u8], from: &[u8]) {
+    to.iter_mut().zip(from).for_each(|(slot, byte)| *slot = *byte);
 }
 
-/// Takes an optional field. The outer `None` says that the bytes end too soon.
+/// An array that starts with `parts`, one behind the other, and is filled up with `padding`.
 #[inline]
-pub(crate) fn take_if<const N: usize>(is_present: bool, bytes: &mut &[u8]) -> Option<Option<[u8; N]>> {
-    if is_present { take(bytes).map(Some) } else { Some(None) }
+pub(crate) fn padded<const N: usize>(parts: &[&[u8]], padding: u8) -> [u8; N] {
+    let mut array = [padding; N];
+    let mut slots = array.iter_mut();
+    for part in parts {
+        part.iter().zip(&mut slots).for_each(|(byte, slot)| *slot = *byte);
+    }
+    array
 }

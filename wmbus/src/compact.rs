@@ -1,108 +1,162 @@
-//! Compact frames: records without their DIFs and VIFs, which are called their layout.
+//! Compact frames (EN 13757-3), which save air time by sending only the data bytes of their records.
+//!
+//! The DIFs and VIFs that they leave out are called the layout. A receiver learns it from a full frame
+//! or a format frame, and finds it again by its CRC, the signature. This file takes layouts out of
+//! frames and puts them back in; `state::layouts` keeps them.
 
-use mbus_app::__private::{FILLER, Item, split_item};
+use mbus_app::{Content, LayoutItem, Payload, Security, dif::FILLER};
+use nom::Parser;
 
 use crate::{
     ErrorKind,
-    buffer::{Appender, take},
+    buffer::{Appender, Workspace},
     formats::crc,
+    parse::{le_u16, length_data},
+    security::PLAIN_TEXT_MARK,
 };
 
-/// The most that a format frame can hold.
+/// It holds the most that a format frame can send.
 pub(crate) type Layout = heapless::Vec<u8, 255>;
 
-fn behind_fillers(payload: &[u8], is_filled: bool) -> &[u8] {
-    payload.strip_prefix(&[FILLER; 2]).filter(|_| is_filled).unwrap_or(payload)
+/// A plain payload, with what its layout or expansion depends on.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub(crate) payload: Payload<'a>,
+    /// Whether it was decrypted in blocks, so that fillers start it and may end it.
+    pub(crate) is_filled: bool,
 }
 
-/// Collects the layout of records, if they parse, and gives the number of bytes that it rests on.
-pub(crate) fn read_full_frame(payload: &[u8], layout: &mut Layout) -> Option<usize> {
-    let (mut rest, mut fillers, mut covered_len) = (payload, 0, 0);
-    while !rest.is_empty() {
-        let (item, head, after) = split_item(rest)?;
-        if let Item::Filler = item {
-            (rest, fillers) = (after, fillers + 1);
-            continue;
+/// A layout that a frame has shown.
+pub(crate) struct Sighting {
+    pub(crate) layout: Layout,
+    /// Whether the telegram's protection covers all of it.
+    pub(crate) is_protected: bool,
+}
+
+impl<'a> Source<'a> {
+    /// The layout of a full frame or a format frame. Records that do not parse have none.
+    pub(crate) fn layout(&self) -> Result<Option<Sighting>, ErrorKind> {
+        let found = match self.payload.content {
+            Content::FormatFrame => Some(layout_of_format_frame(self.behind_mark())?),
+            _ => layout_of_records(self.payload.bytes),
+        };
+        Ok(found.filter(|(layout, _)| !layout.is_empty()).map(|(layout, bytes_behind)| Sighting {
+            layout,
+            is_protected: self.payload.security != Security::None
+                && bytes_behind >= self.payload.unprotected_len,
+        }))
+    }
+
+    fn behind_mark(&self) -> &'a [u8] {
+        match self.payload.bytes.strip_prefix(&PLAIN_TEXT_MARK) {
+            Some(rest) if self.is_filled => rest,
+            _ => self.payload.bytes,
         }
+    }
+}
+
+/// The layout of `records`, and how many bytes stand behind its last one.
+fn layout_of_records(records: &[u8]) -> Option<(Layout, usize)> {
+    let mut layout = Layout::new();
+    let mut bytes_behind = records.len();
+    let mut fillers = 0;
+    let mut rest = records;
+    while !rest.is_empty() {
+        let (item, head, behind_head) = LayoutItem::split(rest)?;
+        rest = match item {
+            LayoutItem::Filler => {
+                fillers += 1;
+                rest = behind_head;
+                continue;
+            }
+            LayoutItem::Record(record) => record.split_data(behind_head)?.1,
+            LayoutItem::End => &[],
+        };
         // Only fillers between records belong to the layout.
-        if fillers > 0 && !layout.is_empty() {
+        if !layout.is_empty() {
             layout.resize(layout.len() + fillers, FILLER).ok()?;
         }
-        head.iter().try_for_each(|byte| layout.push(*byte)).ok()?;
-        (fillers, covered_len) = (0, payload.len() - after.len());
-        rest = match item {
-            Item::Record(record) => record.split_data(after)?.1,
-            _ => &[],
-        };
+        fillers = 0;
+        layout.extend_from_slice(head).ok()?;
+        bytes_behind = behind_head.len();
     }
-    Some(covered_len)
+    Some((layout, bytes_behind))
 }
 
-/// Takes the layout out of a format frame, and gives the number of bytes that it rests on.
-pub(crate) fn read_format_frame(
-    payload: &[u8],
-    is_filled: bool,
-    layout: &mut Layout,
-) -> Result<usize, ErrorKind> {
-    let mut rest = behind_fillers(payload, is_filled);
-    let [len, low, high] = take(&mut rest).ok_or(ErrorKind::Truncated)?;
-    let sent = rest.split_off(..usize::from(len).wrapping_sub(2)).ok_or(ErrorKind::Truncated)?;
-    if crc(sent) != u16::from_le_bytes([low, high]) || layout.extend_from_slice(sent).is_err() {
-        return Err(ErrorKind::LayoutMismatch);
-    }
-    Ok(payload.len() - rest.len())
+/// The layout that a format frame sends, and how many bytes stand behind it.
+///
+/// ```text
+/// length of what follows | signature (2) | layout
+/// ```
+fn layout_of_format_frame(payload: &[u8]) -> Result<(Layout, usize), ErrorKind> {
+    let (behind, (sent, signature)) =
+        length_data.map_res(le_u16).parse(payload).map_err(|_| ErrorKind::Truncated)?;
+    let layout = Layout::from_slice(sent).ok().filter(|layout| crc(layout) == signature);
+    Ok((layout.ok_or(ErrorKind::LayoutMismatch)?, behind.len()))
 }
 
+/// ```text
+/// signature (2) | CRC of the full frame's records (2) | the data of each record
+/// ```
 pub(crate) struct CompactFrame<'a> {
     pub(crate) signature: u16,
     full_frame_crc: u16,
     data: &'a [u8],
-    is_filled: bool,
-    unprotected_len: usize,
+    source: Source<'a>,
 }
 
 impl<'a> CompactFrame<'a> {
-    pub(crate) fn parse(
-        payload: &'a [u8],
-        is_filled: bool,
-        unprotected_len: usize,
-    ) -> Result<Self, ErrorKind> {
-        let mut data = behind_fillers(payload, is_filled);
-        let [a, b, c, d] = take(&mut data).ok_or(ErrorKind::Truncated)?;
-        let (signature, full_frame_crc) = (u16::from_le_bytes([a, b]), u16::from_le_bytes([c, d]));
-        Ok(Self { signature, full_frame_crc, data, is_filled, unprotected_len })
+    pub(crate) fn parse(source: Source<'a>) -> Result<Self, ErrorKind> {
+        let (data, (signature, full_frame_crc)) =
+            (le_u16, le_u16).parse(source.behind_mark()).map_err(|_| ErrorKind::Truncated)?;
+        Ok(Self { signature, full_frame_crc, data, source })
     }
 
-    /// Writes the records into `buffer`. Gives their length, and how many bytes at their end are unprotected.
-    pub(crate) fn expand(&self, mut layout: &[u8], buffer: &mut [u8]) -> Result<(usize, usize), ErrorKind> {
-        let (mut out, mut data, mut protected_len) = (Appender::new(buffer), self.data, 0);
+    /// The payload of the full frame that this one stands for, if `layout` is its layout.
+    pub(crate) fn expand(
+        &self,
+        mut layout: &[u8],
+        workspace: &mut Workspace<'a>,
+    ) -> Result<Payload<'a>, ErrorKind> {
+        let mut records = Appender::new(workspace.scratch());
+        let mut data = self.data;
+        let mut protected_len = 0;
         // Manufacturer data takes all that is left, and may or may not include the blocks' fillers.
         let mut doubtful_fillers = 0;
         while !layout.is_empty() {
-            let (item, head, own);
-            (item, head, layout) = split_item(layout).ok_or(ErrorKind::LayoutMismatch)?;
-            (own, data) = match item {
-                Item::Filler => (&[][..], data),
-                Item::Record(record) => record.split_data(data).ok_or(ErrorKind::LayoutMismatch)?,
-                Item::End => {
-                    doubtful_fillers =
-                        data.iter().rev().take_while(|byte| self.is_filled && **byte == FILLER).count();
-                    (data, &[][..])
-                }
+            let (item, head, later_layout) = LayoutItem::split(layout).ok_or(ErrorKind::LayoutMismatch)?;
+            let (own_data, later_data) = match item {
+                LayoutItem::Filler => (&[][..], data),
+                LayoutItem::Record(record) => record.split_data(data).ok_or(ErrorKind::LayoutMismatch)?,
+                LayoutItem::End => (data, &[][..]),
             };
-            out.push(head)?;
-            out.push(own)?;
-            if data.len() >= self.unprotected_len {
-                protected_len = out.len();
+            if self.source.is_filled && matches!(item, LayoutItem::End) {
+                doubtful_fillers = data.iter().rev().take_while(|byte| **byte == FILLER).count();
             }
+            records.push(head)?;
+            records.push(own_data)?;
+            if later_data.len() >= self.source.payload.unprotected_len {
+                protected_len = records.len();
+            }
+            layout = later_layout;
+            data = later_data;
         }
-        let records = out.finish();
-        let verifies =
-            |len: &usize| records.get(..*len).is_some_and(|records| crc(records) == self.full_frame_crc);
-        (records.len() - doubtful_fillers..=records.len())
-            .rfind(verifies)
-            .filter(|_| data.iter().all(|byte| *byte == FILLER))
-            .map(|len| (len, len.saturating_sub(protected_len)))
-            .ok_or(ErrorKind::LayoutMismatch)
+        if data.iter().any(|byte| *byte != FILLER) {
+            return Err(ErrorKind::LayoutMismatch);
+        }
+        let len = self.verified_len(records.finish()?, doubtful_fillers).ok_or(ErrorKind::LayoutMismatch)?;
+
+        let mut payload = self.source.payload.with_bytes(workspace.take(len)?);
+        payload.content = Content::Records;
+        payload.start = None;
+        payload.unprotected_len = len.saturating_sub(protected_len);
+        Ok(payload)
+    }
+
+    /// The longest start of `records` that has the full frame's CRC and lacks only doubtful fillers.
+    fn verified_len(&self, records: &[u8], doubtful_fillers: usize) -> Option<usize> {
+        let has_crc =
+            |len: &usize| records.get(..*len).is_some_and(|start| crc(start) == self.full_frame_crc);
+        (records.len() - doubtful_fillers..=records.len()).rfind(has_crc)
     }
 }

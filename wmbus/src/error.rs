@@ -1,4 +1,6 @@
 //! Why a telegram could not be opened or built.
+//!
+//! Each kind has a name for programs, which never changes, and a message that tells a person what to do.
 
 use core::fmt;
 
@@ -12,10 +14,11 @@ pub struct Error {
     pub(crate) kind: ErrorKind,
     pub(crate) header: Header,
     pub(crate) wireless: Option<bool>,
+    pub(crate) looks_decrypted: bool,
 }
 
 impl Error {
-    /// Where the fault lies, counted from the first byte given. In a message that was put together
+    /// Where the fault lies, counted from the first byte of the frame. In a message that was put together
     /// from fragments, it is counted from the start of that.
     pub const fn offset(&self) -> usize {
         self.offset
@@ -34,6 +37,25 @@ impl Error {
     /// Whether the bytes were taken for a radio frame or a wired one, if it got that far.
     pub const fn is_wireless(&self) -> Option<bool> {
         self.wireless
+    }
+
+    /// Whether the bytes that could not be decrypted look plain, as a receiver leaves them that has
+    /// done the decryption. [`with_assume_decrypted`](crate::Decoder::with_assume_decrypted) would take them.
+    pub const fn looks_decrypted(&self) -> bool {
+        self.looks_decrypted
+    }
+}
+
+/// What a layer knows of its fault. The reader of the layers adds the place and the meter.
+#[derive(Clone, Copy)]
+pub(crate) struct Failure {
+    pub(crate) kind: ErrorKind,
+    pub(crate) looks_decrypted: bool,
+}
+
+impl From<ErrorKind> for Failure {
+    fn from(kind: ErrorKind) -> Self {
+        Self { kind, looks_decrypted: false }
     }
 }
 
@@ -62,7 +84,7 @@ pub enum ErrorKind {
     },
     /// The chips are no word of the line coding.
     LineCoding,
-    /// The bytes end inside the ELL, the AFL or the encrypted part.
+    /// The bytes end inside a frame of format A, the ELL, the AFL or the encrypted part.
     Truncated,
     /// The AFL's length or message length disagrees with its bytes.
     AflLength,
@@ -96,12 +118,19 @@ pub enum ErrorKind {
     WrongFraming,
     /// The caller's buffer is too small.
     BufferTooSmall,
+    /// The bytes are DLMS/COSEM in an HDLC frame, or in a wired frame that cannot be read.
+    Dlms,
+    /// The bytes have the length of a stripped radio frame, and nothing else of one.
+    NotMbus,
+    /// The key ID to be sent is above 15.
+    KeyId,
+    /// The bytes to be restored are not what a store of this kind has saved.
+    SavedState,
 }
 
 impl ErrorKind {
-    #[inline]
     pub(crate) fn at(self, offset: usize) -> Error {
-        Error { offset, kind: self, header: Header::default(), wireless: None }
+        Error { offset, kind: self, header: Header::default(), wireless: None, looks_decrypted: false }
     }
 
     /// A short name that stays the same in every release, such as `missing-key`.
@@ -128,6 +157,10 @@ impl ErrorKind {
             Self::TooLong => "too-long",
             Self::WrongFraming => "wrong-framing",
             Self::BufferTooSmall => "buffer-too-small",
+            Self::Dlms => "dlms",
+            Self::NotMbus => "not-mbus",
+            Self::KeyId => "key-id",
+            Self::SavedState => "saved-state",
         }
     }
 }
@@ -138,7 +171,7 @@ impl fmt::Display for ErrorKind {
             Self::Telegram(kind) => return kind.fmt(f),
             Self::TooShort => "this is too short for a radio frame, or its L field is impossible; check that it was copied whole",
             Self::Length { expected } => {
-                return write!(f, "the L field asks for {expected} bytes; check that the telegram is whole, or decode it leniently if the receiver adds or removes bytes");
+                return write!(f, "the L field asks for {expected} bytes; check that the telegram is not truncated, or decode it leniently if the receiver adds or removes bytes");
             }
             Self::Crc { computed, found } => {
                 return write!(f, "the CRC is {found:04x} but the bytes give {computed:04x}; the frame is damaged, wait for the next");
@@ -161,6 +194,10 @@ impl fmt::Display for ErrorKind {
             Self::TooLong => "the records do not fit one frame; split them over several telegrams",
             Self::WrongFraming => "a wired framing cannot be used on the radio; use format A, format B or stripped",
             Self::BufferTooSmall => "the buffer is too small for this telegram; give a larger one",
+            Self::Dlms => "this is DLMS/COSEM, which is another protocol; use a DLMS reader",
+            Self::NotMbus => "these bytes are no M-Bus frame; check where they come from, or state the framing",
+            Self::KeyId => "a key ID must be from 0 to 15",
+            Self::SavedState => "the saved state is damaged, cut short or of another kind; restore a good copy",
         })
     }
 }
@@ -182,7 +219,11 @@ impl fmt::Display for Error {
         if let Some(id) = self.header.id() {
             write!(f, "meter {id}, ")?;
         }
-        write!(f, "byte {}: {}", self.offset, self.kind)
+        write!(f, "byte {}: {}", self.offset, self.kind)?;
+        if self.looks_decrypted {
+            f.write_str(" (the bytes look plain, as if a receiver has already decrypted them)")?;
+        }
+        Ok(())
     }
 }
 

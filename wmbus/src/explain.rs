@@ -1,10 +1,17 @@
-//! Names for the bytes around a payload.
+//! Names for the bytes around a payload, for a person who wants to see why a frame reads as it does.
+//!
+//! It goes down the layers with the same reader as the decoder, so the two cannot disagree.
 
 use core::fmt;
 
-use mbus_app::{__private as app, DeviceType, Framing, Header, Link};
+use mbus_app::{DeviceType, Framing, Header, HeaderForm, Link};
 
-use crate::{formats, layers::Layers, security::Extension};
+use crate::{
+    formats::{CRC_LEN, blocks, up_to_frame_end},
+    framing::without_stray_crc,
+    layers::Layers,
+    security::{Configuration, Extension, mode},
+};
 
 /// Some bytes of a frame. `Display` says what they are, in words that may change between releases.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,45 +71,51 @@ pub(crate) fn parts(link: Link<'_>, each: &mut dyn FnMut(Part<'_>)) {
     let _ = Namer { layers: Layers::new(link), position: 0, each }.name_layers();
 }
 
+/// Names the bytes that are no part of the link's body.
 fn framing_parts(link: &Link<'_>, each: &mut dyn FnMut(Part<'_>)) {
     let received = link.as_bytes();
     let mut part = |offset: usize, len: usize, name| {
-        each(Part {
-            offset,
-            bytes: received.get(offset..offset + len).unwrap_or_default(),
-            name,
-            value: Shown::Nothing,
-        });
+        if let Some(bytes) = received.get(offset..offset + len) {
+            each(Part { offset, bytes, name, value: Shown::Nothing });
+        }
     };
     match (link.framing(), received.len()) {
-        (Framing::Stored, _) => {}
         (Framing::Wired, 1) => part(0, 1, "acknowledgement"),
         (Framing::Wired, 5) => part(0, 5, "short frame: start, C field, primary address, checksum, stop"),
         (Framing::Wired, len) => {
             part(0, 4, "start and length");
             part(len.saturating_sub(2), 2, "checksum and stop");
         }
-        (Framing::Stripped, _) => part(0, 1, "length"),
-        (framing, _) => {
+        (Framing::Stripped, _) => match without_stray_crc(received) {
+            Some(frame) => {
+                part(0, 1, "length, which the receiver gives two too small");
+                part(frame.len(), CRC_LEN, "CRC of the last block");
+            }
+            None => part(0, 1, "length"),
+        },
+        (framing @ (Framing::FormatA | Framing::FormatB), _) => {
             part(0, 1, "length");
-            let len = received.first().and_then(|l_field| formats::frame_len(framing, *l_field)).unwrap_or(0);
-            for block in formats::blocks(framing, received.get(..len).unwrap_or_default()) {
-                part(block.crc_offset, block.crc.len(), "CRC");
+            for block in
+                up_to_frame_end(framing, received).into_iter().flat_map(|frame| blocks(framing, frame))
+            {
+                part(block.crc_offset, CRC_LEN, "CRC");
             }
         }
+        _ => {}
     }
 }
 
+/// Names the link's body field by field, behind the reader of its layers.
 struct Namer<'a, 'e> {
     layers: Layers<'a>,
-    /// In the link's body.
+    /// How many bytes of the link's body have been named.
     position: usize,
     each: &'e mut dyn FnMut(Part<'_>),
 }
 
 impl Namer<'_, '_> {
     fn field(&mut self, len: usize, name: &'static str, value: Shown) {
-        let link = self.layers.link;
+        let link = *self.layers.link();
         if let Some(bytes @ [_, ..]) = link.body().get(self.position..self.position + len) {
             (self.each)(Part { offset: link.framing().input_offset(self.position), bytes, name, value });
         }
@@ -111,8 +124,7 @@ impl Namer<'_, '_> {
 
     /// Names all that the layers have read since the last part.
     fn read_since(&mut self, name: &'static str) {
-        let end = self.layers.link.body().len().saturating_sub(self.layers.rest.len());
-        self.field(end.saturating_sub(self.position), name, Shown::Nothing);
+        self.field(self.layers.position().saturating_sub(self.position), name, Shown::Nothing);
     }
 
     fn name_layers(mut self) -> Option<()> {
@@ -120,15 +132,15 @@ impl Namer<'_, '_> {
         self.layers.take_ell().ok()?;
         self.read_since("extended link layer");
         if self.layers.is_link_encrypted() {
-            self.field(self.layers.rest.len(), "encrypted by the link layer", Shown::Nothing);
+            self.field(self.layers.rest().len(), "encrypted by the link layer", Shown::Nothing);
             return None;
         }
         self.layers.take_payload_crc().ok()?;
         self.read_since("payload CRC");
-        self.layers.take_afl().ok()?;
+        let afl = self.layers.take_afl().ok()?;
         self.read_since("authentication and fragmentation layer");
-        if self.layers.afl.is_fragment() {
-            self.field(self.layers.rest.len(), "fragment", Shown::Nothing);
+        if afl.is_some_and(|afl| afl.fragment.is_fragment()) {
+            self.field(self.layers.rest().len(), "fragment", Shown::Nothing);
             return None;
         }
         self.field(1, "CI field", Shown::Nothing);
@@ -137,14 +149,14 @@ impl Namer<'_, '_> {
     }
 
     fn name_link(&mut self) -> Option<()> {
-        let is_wireless = self.layers.link.framing().is_wireless();
-        if !is_wireless && self.layers.rest.is_empty() {
+        let is_wireless = self.layers.link().framing().is_wireless();
+        if !is_wireless && self.layers.rest().is_empty() {
             return None;
         }
         self.field(1, "C field", Shown::Nothing);
         if is_wireless {
-            self.field(2, "sender's manufacturer", Shown::Manufacturer(self.layers.header));
-            self.field(4, "sender's ID", Shown::Id(self.layers.header));
+            self.field(2, "sender's manufacturer", Shown::Manufacturer(*self.layers.header()));
+            self.field(4, "sender's ID", Shown::Id(*self.layers.header()));
             self.field(1, "sender's version", Shown::Number);
             self.field(1, "sender's device type", Shown::DeviceType);
         } else {
@@ -154,12 +166,13 @@ impl Namer<'_, '_> {
     }
 
     fn name_header(&mut self) -> Option<()> {
-        let header = self.layers.header;
-        let is_fixed_data = header.status().is_some() && header.configuration().is_none();
-        if app::is_long(&header) || is_fixed_data {
+        let header = *self.layers.header();
+        let is_fixed_data = header.form() == HeaderForm::Fixed;
+        let is_long = header.form() == HeaderForm::Long;
+        if is_long || is_fixed_data {
             self.field(4, "ID", Shown::Id(header));
         }
-        if app::is_long(&header) {
+        if is_long {
             self.field(2, "manufacturer", Shown::Manufacturer(header));
             self.field(1, "version", Shown::Number);
             self.field(1, "device type", Shown::DeviceType);
@@ -172,8 +185,9 @@ impl Namer<'_, '_> {
         } else {
             self.field(2, "configuration", Shown::Mode(header));
         }
-        if matches!(header.security_mode(), 7 | 10) {
-            Extension::take(&header, &mut self.layers.rest)?;
+        if matches!(header.security_mode(), mode::CBC_WITH_MAC | mode::CCM) {
+            let configuration = Configuration::of(&header)?;
+            self.layers.take(|input| Extension::parse(configuration, input)).ok()?;
             self.read_since("configuration extension");
         }
         Some(())

@@ -1,12 +1,15 @@
 //! Keys, and how a decoder finds them.
+//!
+//! Which key a telegram needs is known only once its header has been read. So the caller gives a lookup,
+//! and keeps the keys wherever suits: in flash, in a map or in a database.
 
 use core::{fmt, str::FromStr};
 
-use mbus_app::{Identity, MeterId, ParseError};
+use mbus_app::{Identity, MeterId, ParseError, hex_digits};
 
 /// An AES-128 key. It is never printed, and is wiped when dropped.
 #[derive(Clone)]
-// Aligned, so that it moves in one piece, also within an `Option`.
+// The alignment lets it move in one piece, also within an `Option`.
 #[repr(align(8))]
 pub struct Key(pub(crate) [u8; 16]);
 
@@ -27,9 +30,24 @@ impl Key {
 impl Drop for Key {
     #[inline]
     fn drop(&mut self) {
-        // The barrier keeps the store, and is a tenth of sixteen volatile writes.
+        // The barrier keeps the compiler from dropping this write, at a tenth of the cost of volatile ones.
         self.0 = [0; 16];
         zeroize::optimization_barrier(&self.0);
+    }
+}
+
+impl From<[u8; 16]> for Key {
+    fn from(bytes: [u8; 16]) -> Self {
+        Self(bytes)
+    }
+}
+
+impl TryFrom<&[u8]> for Key {
+    type Error = ParseError;
+
+    /// Takes exactly 16 bytes.
+    fn try_from(bytes: &[u8]) -> Result<Self, ParseError> {
+        bytes.try_into().map(Self).map_err(|_| ParseError::expected("a key of 16 bytes"))
     }
 }
 
@@ -38,17 +56,16 @@ impl FromStr for Key {
 
     /// Takes 32 hex digits, with or without `0x` and with any spaces, colons or hyphens.
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let error = mbus_frame::__private::expected("a key of 32 hex digits");
+        let error = ParseError::expected("a key of 32 hex digits");
         let text = text.trim();
         let text = text.strip_prefix("0x").or(text.strip_prefix("0X")).unwrap_or(text);
-        let mut digits =
-            text.chars().filter(|mark| !matches!(mark, ' ' | ':' | '-')).map(|digit| digit.to_digit(16));
+        let mut digits = text.bytes().filter(|mark| !matches!(mark, b' ' | b':' | b'-'));
         let mut key = Self([0; 16]);
         for byte in &mut key.0 {
-            let mut digit = || digits.next().flatten().ok_or(error);
-            *byte = (digit()? << 4 | digit()?) as u8;
+            let pair = [digits.next().ok_or(error)?, digits.next().ok_or(error)?];
+            *byte = hex_digits::decode(pair).ok_or(error)?;
         }
-        digits.next().map_or(Ok(key), |_| Err(error))
+        if digits.next().is_none() { Ok(key) } else { Err(error) }
     }
 }
 
@@ -68,7 +85,7 @@ impl defmt::Format for Key {
 #[cfg(feature = "serde")]
 impl<'de> serde::Deserialize<'de> for Key {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        mbus_frame::__private::deserialize_text(deserializer)
+        mbus_frame::deserialize_from_str(deserializer)
     }
 }
 

@@ -1,49 +1,162 @@
-//! The walk down a frame's layers, which knows the offset and the meter for any error.
+//! A reader that goes down the layers of a frame.
+//!
+//! ```text
+//! wireless   C | address (8) | [ELL] | [AFL] | [CI | transport header | payload]
+//! wired      C | A           |         [AFL] |  CI | transport header | payload
+//! ```
+//!
+//! It keeps its place and the meter that has been named so far. So a step can fail with a bare
+//! [`ErrorKind`], and [`Layers::error`] still says where the fault lies and whose telegram it is.
 
-use mbus_app::{
-    __private::{self as app, Payload},
-    Ci, Content, Header, Link, Security, Telegram,
-};
+use mbus_app::{Ci, Content, Framing, Header, HeaderForm, Link, Payload, Telegram};
 
 use crate::{
     Error, ErrorKind,
     afl::Afl,
-    buffer::take,
     ell::Ell,
+    error::Failure,
     formats::{LINK_HEADER_LEN, check_crc},
+    parse::{Parsed, le_u16},
 };
 
-/// Each step changes this in place and fails with a bare kind. Passing results by value would
-/// double the code in a firmware image.
+/// The length of a wired frame's C and A fields.
+const WIRED_HEADER_LEN: usize = 2;
+
 pub(crate) struct Layers<'a> {
-    pub(crate) link: Link<'a>,
-    pub(crate) ell: Option<Ell>,
-    pub(crate) afl: Afl<'a>,
-    pub(crate) header: Header,
-    /// What has not been read. Decryption by the link layer replaces it with as many plain bytes.
-    pub(crate) rest: &'a [u8],
-    /// The length of a message that was put together from fragments.
-    pub(crate) message_len: Option<usize>,
+    link: Link<'a>,
+    ell: Option<Ell>,
+    header: Header,
+    /// What has not been read.
+    rest: &'a [u8],
+    /// The length of the message that is being read, if it was put together from fragments.
+    reassembled_len: Option<usize>,
 }
 
 impl<'a> Layers<'a> {
-    #[inline]
+    /// Starts behind the link's address.
     pub(crate) fn new(link: Link<'a>) -> Self {
-        let address_end = if link.framing().is_wireless() { LINK_HEADER_LEN - 1 } else { 2 };
-        let rest = link.body().get(address_end..).unwrap_or_default();
+        // The body starts behind the L field.
+        let header_len = if link.framing().is_wireless() { LINK_HEADER_LEN - 1 } else { WIRED_HEADER_LEN };
+        // A wired acknowledgement has no address, and nothing behind it.
+        let rest = link.body().get(header_len..).unwrap_or_default();
         Self {
             link,
             ell: None,
-            afl: Afl::default(),
-            header: app::header_of_sender(link.sender()),
+            header: Header::default().or_meter(link.sender()),
             rest,
-            message_len: None,
+            reassembled_len: None,
         }
     }
 
+    pub(crate) const fn link(&self) -> &Link<'a> {
+        &self.link
+    }
+
+    pub(crate) const fn ell(&self) -> Option<&Ell> {
+        self.ell.as_ref()
+    }
+
+    /// The transport header. Until that has been read, it names only the sender.
+    pub(crate) const fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// What has not been read.
+    pub(crate) const fn rest(&self) -> &'a [u8] {
+        self.rest
+    }
+
+    /// Goes on in a decrypted copy of the frame's last bytes.
+    pub(crate) const fn continue_in_plain(&mut self, plain: &'a [u8]) {
+        self.rest = plain;
+    }
+
+    /// Goes on in a message that was put together from fragments.
+    pub(crate) const fn continue_in_message(&mut self, message: &'a [u8]) {
+        self.rest = message;
+        self.reassembled_len = Some(message.len());
+    }
+
+    /// Reads on with a parser that fails only where the bytes end too soon.
+    pub(crate) fn take<T>(&mut self, parser: impl FnOnce(&'a [u8]) -> Parsed<'a, T>) -> Result<T, ErrorKind> {
+        let (rest, value) = parser(self.rest).map_err(|_| ErrorKind::Truncated)?;
+        self.rest = rest;
+        Ok(value)
+    }
+
+    /// Reads the extended link layer up to its payload CRC, if the frame has one.
+    pub(crate) fn take_ell(&mut self) -> Result<(), ErrorKind> {
+        if self.link.framing().is_wireless() && self.rest.first().copied().is_some_and(Ell::is_announced_by) {
+            self.ell = Some(self.take(Ell::parse)?);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_link_encrypted(&self) -> bool {
+        self.ell().is_some_and(Ell::is_encrypted)
+    }
+
+    /// Checks and skips the payload CRC of an extended link layer that is not encrypted, if there is one.
+    pub(crate) fn take_payload_crc(&mut self) -> Result<(), ErrorKind> {
+        if self.ell().is_some_and(|ell| ell.has_payload_crc) {
+            self.rest = behind_payload_crc(self.rest)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the authentication and fragmentation layer, if the frame has one.
+    pub(crate) fn take_afl(&mut self) -> Result<Option<Afl>, ErrorKind> {
+        if self.rest.first() != Some(&Ci::AFL.0) {
+            return Ok(None);
+        }
+        let (rest, afl) = Afl::parse(self.rest)?;
+        self.rest = rest;
+        Ok(Some(afl))
+    }
+
+    /// Reads the CI and the transport header. A frame may end before them.
+    pub(crate) fn take_header(&mut self) -> Result<Content, ErrorKind> {
+        let (header, content, rest) =
+            Header::parse(self.rest, self.link.framing()).map_err(|error| self.stop_in_header(error))?;
+        // The sender of a command is not the meter, so a short header is about the receiver.
+        let is_to_receiver = content == Content::Command && header.form() == HeaderForm::Short;
+        let receiver = self.ell().and_then(|ell| ell.receiver).filter(|_| is_to_receiver);
+        self.header = header.or_meter(receiver.or(self.header.identity()));
+        self.rest = rest;
+        Ok(content)
+    }
+
+    /// Moves to the place of a fault in the transport header, and gives its kind.
+    fn stop_in_header(&mut self, error: mbus_app::Error) -> ErrorKind {
+        if let Some(from_fault) = self.rest.get(error.offset()..) {
+            self.rest = from_fault;
+        }
+        ErrorKind::Telegram(error.kind())
+    }
+
+    /// Whether the transport header says that the payload needs a key.
+    pub(crate) fn is_encrypted(&self) -> bool {
+        self.header.announces_encryption(self.link.framing())
+    }
+
+    /// How many bytes of the link's body have been read.
+    pub(crate) const fn position(&self) -> usize {
+        self.link.body().len().saturating_sub(self.rest.len())
+    }
+
+    /// What has not been read, as a plain payload.
+    pub(crate) fn payload(&self, content: Content) -> Payload<'a> {
+        let mut payload = Payload::new(content, self.rest);
+        payload.start = self.reassembled_len.is_none().then(|| self.position());
+        payload
+    }
+
+    pub(crate) fn telegram(&self, payload: Payload<'a>) -> Telegram<'a> {
+        Telegram::from_parts(self.link, self.header, payload)
+    }
+
     /// The error of a step that has just failed.
-    #[cold]
-    pub(crate) fn error(&self, kind: ErrorKind) -> Error {
+    pub(crate) fn error(&self, Failure { kind, looks_decrypted }: Failure) -> Error {
         let left = match kind {
             ErrorKind::Truncated => 0,
             // The mode, or the extension with the key derivation, is the last that was read.
@@ -51,89 +164,23 @@ impl<'a> Layers<'a> {
             _ => self.rest.len(),
         };
         let framing = self.link.framing();
-        let offset = match self.message_len {
+        let offset = match self.reassembled_len {
             Some(len) => len.saturating_sub(left),
-            None => framing
-                .input_offset(self.link.body().len().saturating_sub(left))
-                .min(self.link.as_bytes().len()),
+            None => {
+                let position = self.link.body().len().saturating_sub(left);
+                framing.input_offset(position).min(self.link.as_bytes().len())
+            }
         };
-        Error { offset, kind, header: self.header, wireless: Some(framing.is_wireless()) }
+        Error { offset, kind, header: self.header, wireless: Some(framing.is_wireless()), looks_decrypted }
     }
 
-    #[inline]
-    pub(crate) fn take_ell(&mut self) -> Result<(), ErrorKind> {
-        if self.rest.first().is_some_and(|ci| Ell::is_announced_by(*ci)) && self.link.framing().is_wireless()
-        {
-            self.ell = Some(Ell::take(&mut self.rest).ok_or(ErrorKind::Truncated)?);
-        }
-        Ok(())
-    }
-
-    pub(crate) fn is_link_encrypted(&self) -> bool {
-        self.ell.is_some_and(|ell| ell.encryption() != 0)
-    }
-
-    /// Checks and skips the payload CRC of an ELL that is not encrypted.
-    #[inline]
-    pub(crate) fn take_payload_crc(&mut self) -> Result<(), ErrorKind> {
-        if self.ell.is_some_and(|ell| ell.has_crc) {
-            self.rest = behind_payload_crc(self.rest)?;
-        }
-        Ok(())
-    }
-
-    /// Whether there was one.
-    #[inline]
-    pub(crate) fn take_afl(&mut self) -> Result<bool, ErrorKind> {
-        if self.rest.first() == Some(&Ci::AFL.0) {
-            self.afl.take(&mut self.rest).map(|()| true)
-        } else {
-            Ok(false)
-        }
-    }
-
-    /// Reads the transport header. A frame may end before it.
-    #[cfg_attr(not(target_os = "none"), inline(always))]
-    pub(crate) fn take_header(&mut self) -> Result<Content, ErrorKind> {
-        let content = app::take_header(&mut self.header, self.link.framing().is_wireless(), &mut self.rest)
-            .map_err(ErrorKind::Telegram)?;
-        // The sender of a command is not the meter.
-        if let (Content::Command, Some(Ell { receiver: Some(meter), .. })) = (content, &self.ell) {
-            app::address_short_header(&mut self.header, *meter);
-        }
-        Ok(content)
-    }
-
-    #[inline]
-    pub(crate) fn is_encrypted(&self) -> bool {
-        app::announces_encryption(&self.header, self.link.framing().is_wireless())
-    }
-
-    /// The place of what has not been read in the link's body, if it has one.
-    #[inline]
-    pub(crate) fn position(&self) -> Option<usize> {
-        self.message_len.is_none().then(|| self.link.body().len().wrapping_sub(self.rest.len()))
-    }
-
-    /// What has not been read, as a plain payload.
-    #[inline]
-    pub(crate) fn payload(&self, content: Content) -> Payload<'a> {
-        let (bytes, start, security) = (self.rest, self.position(), Security::None);
-        Payload {
-            content,
-            bytes,
-            start,
-            security,
-            unprotected_len: 0,
-            withheld_len: 0,
-            message_counter: None,
-        }
-    }
-
-    /// Ends the walk without a key.
+    /// Reads as far as is possible without a key or any state.
     pub(crate) fn peek(mut self) -> Result<Telegram<'a>, Error> {
-        let content = self.skip_to_payload().map_err(|kind| self.error(kind))?;
-        Ok(app::telegram(self.link, self.header, self.payload(content)))
+        if self.link.framing() == Framing::Records {
+            return Ok(Telegram::from_records(self.link.as_bytes(), 0)?);
+        }
+        let content = self.skip_to_payload().map_err(|kind| self.error(kind.into()))?;
+        Ok(self.telegram(self.payload(content)))
     }
 
     fn skip_to_payload(&mut self) -> Result<Content, ErrorKind> {
@@ -142,18 +189,20 @@ impl<'a> Layers<'a> {
             return Ok(Content::Encrypted);
         }
         self.take_payload_crc()?;
-        self.take_afl()?;
-        let content = if self.afl.fragment_id <= 1 { self.take_header()? } else { Content::Fragment };
-        Ok(match content {
-            _ if self.afl.is_fragment() => Content::Fragment,
-            _ if self.is_encrypted() => Content::Encrypted,
-            content => content,
-        })
+        if let Some(afl) = self.take_afl()?.filter(|afl| afl.fragment.is_fragment()) {
+            if afl.fragment.is_first() {
+                self.take_header()?;
+            }
+            return Ok(Content::Fragment);
+        }
+        let content = self.take_header()?;
+        Ok(if self.is_encrypted() { Content::Encrypted } else { content })
     }
 }
 
-/// The bytes behind an ELL's payload CRC, if it matches them.
-pub(crate) fn behind_payload_crc(mut bytes: &[u8]) -> Result<&[u8], ErrorKind> {
-    let found = u16::from_le_bytes(take(&mut bytes).ok_or(ErrorKind::Truncated)?);
-    check_crc(bytes, found).map(|()| bytes)
+/// The bytes behind the payload CRC of an extended link layer, if it matches them.
+pub(crate) fn behind_payload_crc(bytes: &[u8]) -> Result<&[u8], ErrorKind> {
+    let (payload, found) = le_u16(bytes).map_err(|_| ErrorKind::Truncated)?;
+    check_crc(payload, found)?;
+    Ok(payload)
 }

@@ -3,7 +3,7 @@
 //! [`decode`] takes bytes in any framing and a key, and gives a [`Telegram`](mbus_app::Telegram).
 //! A [`Decoder`] adds options and state: fragments, compact frames and replay protection.
 //! An [`Encoder`] goes the other way, and [`LineCoding`] talks to a radio chip.
-//! Nothing allocates, and no input causes a panic.
+//! Nothing needs a heap, and no input causes a panic.
 //!
 //! ```
 //! use wmbus::mbus_app::{Quantity, Security, Unit};
@@ -27,7 +27,8 @@
 //!
 //! - `mode10`: security mode 10 (AES-CCM). Without it, such a telegram is
 //!   [`UnsupportedSecurity`](ErrorKind::UnsupportedSecurity).
-//! - `std`: a `HashMap`, a `BTreeMap` or a `Vec` can serve as [`Keys`].
+//! - `std`: a `HashMap`, a `BTreeMap` or a `Vec` can serve as [`Keys`]. `GrowingFragments`, `GrowingLayouts`
+//!   and `GrowingCounters` are stores on the heap, of which the last two can be saved and restored.
 //! - `serde`, `defmt`: those of `mbus-app`, and the same for this crate's codes and errors.
 //!   A [`Key`] can be deserialized, but never serialized.
 
@@ -54,17 +55,22 @@ mod framing;
 mod keys;
 mod layers;
 mod line_coding;
+mod message;
+mod parse;
 mod security;
 mod state;
 
 pub use buffer::BUFFER_LEN;
-pub use decoder::{Decoder, decode};
+pub use decoder::{Decoder, Reception, decode};
 pub use encoder::Encoder;
 pub use error::{Error, ErrorKind};
 pub use explain::Part;
 pub use formats::MAX_FRAME_LEN;
+pub use framing::without_sync_word;
 pub use keys::{Key, KeyRequest, Keys, Layer, NoKeys};
 pub use line_coding::LineCoding;
 pub use mbus_app;
 pub use security::Aes;
 pub use state::{Counters, Fragments, Layouts};
+#[cfg(feature = "std")]
+pub use state::{GrowingCounters, GrowingFragments, GrowingLayouts};

@@ -1,4 +1,13 @@
-//! The codings between a frame's bytes and the chips on the air.
+//! The codings between a frame's bytes and the chips on the air (EN 13757-4).
+//!
+//! Most receivers undo them, but a bare radio chip leaves that to its firmware. Each coding sends a
+//! byte as two words, the high four bits first:
+//!
+//! ```text
+//! byte 0F    NRZ         0000      1111
+//!            3-of-6      010110    101001      three of a word's six chips are set
+//!            Manchester  10101010  01010101    0 is 10, and 1 is 01
+//! ```
 
 use mbus_app::Framing;
 
@@ -36,11 +45,12 @@ pub enum LineCoding {
     Manchester,
 }
 
+/// The word for each value of four bits.
 const THREE_OF_SIX: [u8; 16] =
     [0x16, 0x0D, 0x0E, 0x0B, 0x1C, 0x19, 0x1A, 0x13, 0x2C, 0x25, 0x26, 0x23, 0x34, 0x31, 0x32, 0x29];
 
 impl LineCoding {
-    /// The chips for four bits.
+    /// How many chips four bits take.
     const fn word_len(self) -> usize {
         match self {
             Self::Nrz => 4,
@@ -49,11 +59,15 @@ impl LineCoding {
         }
     }
 
+    /// The chips for the low four bits of `nibble`.
+    #[expect(clippy::indexing_slicing, reason = "four bits cannot leave a table of 16")]
     fn word(self, nibble: u8) -> u8 {
+        let nibble = nibble & 0xF;
+        let manchester = |bit: u8| if nibble >> bit & 1 == 0 { 0b10 } else { 0b01 };
         match self {
             Self::Nrz => nibble,
-            Self::ThreeOfSix => THREE_OF_SIX.get(usize::from(nibble)).copied().unwrap_or(0),
-            Self::Manchester => (0..4).rfold(0, |word, bit| word << 2 | 0b10 >> (nibble >> bit & 1)),
+            Self::ThreeOfSix => THREE_OF_SIX[usize::from(nibble)],
+            Self::Manchester => manchester(3) << 6 | manchester(2) << 4 | manchester(1) << 2 | manchester(0),
         }
     }
 
@@ -66,10 +80,12 @@ impl LineCoding {
     pub fn encode<'b>(self, bytes: &[u8], buffer: &'b mut [u8]) -> Result<&'b [u8], Error> {
         let mut out = Appender::new(buffer);
         let too_small = |kind: ErrorKind| kind.at(0);
-        let (mut chips, mut count) = (0u32, 0);
+        // The low `count` bits of `chips` wait for their byte to fill.
+        let mut chips = 0u32;
+        let mut count = 0;
         for nibble in bytes.iter().flat_map(|byte| [byte >> 4, byte & 0xF]) {
-            (chips, count) =
-                (chips << self.word_len() | u32::from(self.word(nibble)), count + self.word_len());
+            chips = chips << self.word_len() | u32::from(self.word(nibble));
+            count += self.word_len();
             if count >= 8 {
                 count -= 8;
                 out.push(&[(chips >> count) as u8]).map_err(too_small)?;
@@ -79,7 +95,7 @@ impl LineCoding {
             let postamble = if chips & 1 == 1 { 0b0101 } else { 0b1010 };
             out.push(&[(chips << 4) as u8 | postamble]).map_err(too_small)?;
         }
-        Ok(out.finish())
+        out.finish().map_err(too_small)
     }
 
     /// Writes the bytes of `chips` into `buffer`. Chips at the end that make no whole byte are ignored.
@@ -123,18 +139,25 @@ impl LineCoding {
         Ok(bytes)
     }
 
+    /// The byte with this index among those that `chips` stand for.
     fn byte(self, chips: &[u8], index: usize) -> Result<u8, Error> {
         if chips.len() < self.encoded_len(index + 1) {
             return Err(ErrorKind::Truncated.at(chips.len()));
         }
-        let nibble = |place: usize| {
-            let (offset, skipped) = (place * self.word_len() / 8, place * self.word_len() % 8);
-            let window = u16::from_be_bytes(
-                [offset, offset + 1].map(|offset| chips.get(offset).copied().unwrap_or(0)),
-            );
-            let word = (window << skipped >> (16 - self.word_len())) as u8;
-            (0..16).find(|nibble| self.word(*nibble) == word).ok_or_else(|| ErrorKind::LineCoding.at(offset))
+        Ok(self.nibble(chips, 2 * index)? << 4 | self.nibble(chips, 2 * index + 1)?)
+    }
+
+    /// The four bits of the word with this index.
+    fn nibble(self, chips: &[u8], index: usize) -> Result<u8, Error> {
+        let first_chip = index * self.word_len();
+        let offset = first_chip / 8;
+        // A word can reach into a second byte, but the last one does not.
+        let window = match chips.get(offset..) {
+            Some(&[first, second, ..]) => u16::from_be_bytes([first, second]),
+            Some(&[last]) => u16::from_be_bytes([last, 0]),
+            _ => return Err(ErrorKind::Truncated.at(chips.len())),
         };
-        Ok(nibble(2 * index)? << 4 | nibble(2 * index + 1)?)
+        let word = (window << (first_chip % 8) >> (16 - self.word_len())) as u8;
+        (0..16).find(|nibble| self.word(*nibble) == word).ok_or_else(|| ErrorKind::LineCoding.at(offset))
     }
 }

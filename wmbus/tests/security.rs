@@ -175,7 +175,7 @@ fn mode_7_has_padding_a_counter_of_its_own_and_keys_for_each_direction() {
     }
     assert_eq!(
         with_key(&authenticated(0x75, 8, 0x10, "5A 00 00 10 07 10", FILLED, &[])),
-        opened(Authenticated, "")
+        opened(Authenticated, "7")
     );
     assert_eq!(
         with_key(&authenticated(0x75, 8, 0, "5A 00 00 10 07 10", FILLED, &[])),
@@ -381,4 +381,20 @@ fn a_key_is_parsed_and_never_printed() {
     for text in ["0".repeat(31), "0".repeat(33), "g".repeat(32)] {
         assert!(text.parse::<Key>().is_err());
     }
+}
+
+#[test]
+fn a_key_is_made_of_exactly_16_bytes() {
+    assert_eq!(Key::from([7; 16]).expose(), &[7; 16]);
+    assert_eq!(Key::try_from(&[7; 16][..]).unwrap().expose(), &[7; 16]);
+    assert!(Key::try_from(&[7; 15][..]).is_err() && Key::try_from(&[7; 17][..]).is_err());
+}
+
+#[test]
+fn a_key_id_has_four_bits() {
+    let with_key_id = |key_id| {
+        let encoder = radio().with_mode7(&KEY, 1).with_key_id(key_id);
+        encoder.encode(&Header::short(), &VOLUME, &mut [0; MAX_FRAME_LEN]).err().map(|error| error.kind())
+    };
+    assert_eq!([15, 16].map(with_key_id), [Option::None, Some(KeyId)]);
 }

@@ -1,21 +1,28 @@
-//! The decoder's options and entry points.
+//! The decoder: its options, its stores, and the calls that take bytes.
+//!
+//! Each call finds the frame (`framing`), checks its link layer, and goes down its layers (`open`).
 
+mod demand;
 mod open;
+mod reception;
 
 use core::{fmt, time::Duration};
 
-use mbus_app::{Framing, Security, Telegram};
+use mbus_app::{Content, Framing, Security, Telegram};
 use open::Pass;
+pub use reception::Reception;
 
 use crate::{
-    Aes, Counters, Error, Fragments, Keys, Layouts, Part,
-    buffer::Space,
+    Aes, Counters, Error, ErrorKind, Fragments, Keys, Layouts, Part,
+    buffer::Workspace,
     explain,
-    framing::{Reading, readings},
+    framing::{Candidates, RawFrame, find_frame},
     layers::Layers,
     security::{Opener, SoftwareAes},
     state::{CounterStore, FragmentStore, LayoutStore},
 };
+#[cfg(feature = "std")]
+use crate::{GrowingCounters, GrowingFragments, GrowingLayouts};
 
 /// Checks, decrypts and verifies one telegram, wired or wireless, whose framing it finds out.
 ///
@@ -60,16 +67,14 @@ pub struct Decoder<'s> {
 
 impl<'s> Decoder<'s> {
     /// A decoder that guesses framings, demands no protection and remembers nothing.
-    #[inline]
     pub const fn new(keys: &'s dyn Keys) -> Self {
         Self::new_with_aes(keys, &SoftwareAes)
     }
 
     /// The same with AES hardware in the place of the software cipher.
-    #[inline]
     pub const fn new_with_aes(keys: &'s dyn Keys, aes: &'s dyn Aes) -> Self {
         Self {
-            opener: Opener { keys, aes, assume_decrypted: false },
+            opener: Opener { keys, aes, assume_decrypted: false, tracks_counters: false },
             framing: None,
             lenient: false,
             required: Security::None,
@@ -82,7 +87,6 @@ impl<'s> Decoder<'s> {
 
     /// States the framing; `None` has it guessed. State it where you know it: a guess takes a
     /// damaged format B frame for a stripped one, and never takes anything for a stored frame.
-    #[inline]
     #[must_use]
     pub fn with_framing(self, framing: impl Into<Option<Framing>>) -> Self {
         Self { framing: framing.into(), ..self }
@@ -102,7 +106,6 @@ impl<'s> Decoder<'s> {
     }
 
     /// Refuses telegrams with less protection, and withholds the records that it does not cover.
-    #[inline]
     #[must_use]
     pub const fn with_required_security(self, required: Security) -> Self {
         Self { required, ..self }
@@ -126,7 +129,7 @@ impl<'s> Decoder<'s> {
     /// Learns layouts and expands compact frames.
     #[must_use]
     pub fn with_layouts<const COUNT: usize>(self, layouts: &'s mut Layouts<COUNT>) -> Self {
-        Self { layouts: Some(layouts), ..self }
+        Self { layouts: Some(layouts.as_store()), ..self }
     }
 
     /// Refuses an authenticated telegram whose counter does not advance, a repeater's copy too.
@@ -134,7 +137,32 @@ impl<'s> Decoder<'s> {
     /// [`Security::Authenticated`] is demanded.
     #[must_use]
     pub fn with_counters<const METERS: usize>(self, counters: &'s mut Counters<METERS>) -> Self {
-        Self { counters: Some(counters), ..self }
+        self.with_counter_store(counters)
+    }
+
+    fn with_counter_store(self, counters: &'s mut dyn CounterStore) -> Self {
+        Self { opener: Opener { tracks_counters: true, ..self.opener }, counters: Some(counters), ..self }
+    }
+
+    /// [`with_fragments`](Self::with_fragments) for a store on the heap.
+    #[cfg(feature = "std")]
+    #[must_use]
+    pub fn with_growing_fragments(self, fragments: &'s mut GrowingFragments) -> Self {
+        Self { fragments: Some(fragments), ..self }
+    }
+
+    /// [`with_layouts`](Self::with_layouts) for a store on the heap.
+    #[cfg(feature = "std")]
+    #[must_use]
+    pub fn with_growing_layouts(self, layouts: &'s mut GrowingLayouts) -> Self {
+        Self { layouts: Some(layouts.as_store()), ..self }
+    }
+
+    /// [`with_counters`](Self::with_counters) for a store on the heap.
+    #[cfg(feature = "std")]
+    #[must_use]
+    pub fn with_growing_counters(self, counters: &'s mut GrowingCounters) -> Self {
+        self.with_counter_store(counters)
     }
 
     /// Says when the next telegrams were received, counted from any fixed moment.
@@ -146,37 +174,75 @@ impl<'s> Decoder<'s> {
     /// Checks, decrypts and verifies one telegram: see [`decode`].
     ///
     /// A wired acknowledgement or short frame is a telegram whose content is [`Empty`](mbus_app::Content::Empty).
-    #[inline]
     pub fn decode<'a>(&mut self, bytes: &'a [u8], buffer: &'a mut [u8]) -> Result<Telegram<'a>, Error> {
         self.decode_as(self.framing, bytes, buffer)
     }
 
     /// [`decode`](Self::decode) with the framing stated for this telegram alone.
-    #[inline]
     pub fn decode_as<'a>(
         &mut self,
         framing: impl Into<Option<Framing>>,
         bytes: &'a [u8],
         buffer: &'a mut [u8],
     ) -> Result<Telegram<'a>, Error> {
-        let reading = match readings(bytes, framing.into(), self.lenient)? {
-            (first, Some(second)) => self.better_reading([first, second], bytes, buffer),
-            (only, None) => only,
+        let frame = self.choose_frame(framing.into(), bytes, buffer)?;
+        let mut workspace = Workspace::new(buffer);
+        let link = frame.check(&mut workspace)?;
+        self.open(link, &mut workspace, Pass::Final)
+    }
+
+    /// [`decode_as`](Self::decode_as) for a frame that may come from a wired receiver. The result also
+    /// has the radio telegrams in its containers, even if the frame itself is too weakly protected.
+    ///
+    /// ```
+    /// # use wmbus::{*, mbus_app::*};
+    /// # let key = Key::new([7; 16]);
+    /// # let meter = Identity::new("12345678".parse()?, "XYZ".parse()?, 1, DeviceType::WATER);
+    /// # let (mut air, mut wire) = ([0; MAX_FRAME_LEN], [0; MAX_FRAME_LEN]);
+    /// # let heard = Encoder::wireless(meter, Framing::Stripped).with_mode5(&key).encode(&Header::short(), &[1, 0x16, 7], &mut air)?;
+    /// # let records = [&[0x0D, 0xFD, 0x3B, heard.len() as u8], heard].concat();
+    /// # let bytes = Encoder::wired(PrimaryAddress(1)).encode(&Header::long(meter), &records, &mut wire)?;
+    /// let mut decoder = Decoder::new(&key).with_required_security(Security::Decrypted);
+    /// let [mut outer, mut inner] = [[0; BUFFER_LEN]; 2];
+    /// let reception = decoder.receive(None, bytes, &mut outer);
+    /// assert!(reception.telegram().is_err()); // The receiver's own frame is plain.
+    /// for container in reception.containers() {
+    ///     let telegram = decoder.decode_as(Framing::Stripped, container, &mut inner)?;
+    ///     assert_eq!(telegram.security(), Security::Decrypted);
+    /// }
+    /// # assert_eq!(reception.containers().count(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn receive<'a>(
+        &mut self,
+        framing: impl Into<Option<Framing>>,
+        bytes: &'a [u8],
+        buffer: &'a mut [u8],
+    ) -> Reception<'a> {
+        let frame = self.choose_frame(framing.into(), bytes, buffer);
+        let mut workspace = Workspace::new(buffer);
+        let link = frame.and_then(|frame| frame.check(&mut workspace));
+        let result = link.and_then(|link| self.open(link, &mut workspace, Pass::Final));
+        let refused = match (link, &result) {
+            (Ok(link), Err(error)) if error.kind() == ErrorKind::InsufficientSecurity => {
+                Layers::new(link).peek().ok()
+            }
+            _ => None,
         };
-        self.open(reading, bytes, buffer, Pass::Final)
+        Reception { result, refused }
     }
 
     /// Opens each radio telegram in the container records (`FD 3B`) of a wired receiver's telegram.
     ///
     /// A required security applies to them, and the receiver's own frame is mostly plain: get
-    /// `outer` from [`peek`](Self::peek) or `Telegram::parse` then.
+    /// `outer` from `Telegram::parse` then, or use [`receive`](Self::receive).
     pub fn decode_contained(
         &mut self,
         outer: &Telegram<'_>,
         buffer: &mut [u8],
         mut each: impl FnMut(Result<Telegram<'_>, Error>),
     ) {
-        for bytes in outer.records().flatten().filter_map(|record| record.container()) {
+        for bytes in reception::containers(*outer) {
             each(self.decode_as(Framing::Stripped, bytes, buffer));
         }
     }
@@ -195,8 +261,15 @@ impl<'s> Decoder<'s> {
         bytes: &'a [u8],
         buffer: &'a mut [u8],
     ) -> Result<Telegram<'a>, Error> {
-        let (reading, _) = readings(bytes, framing.into(), self.lenient)?;
-        Layers::new(reading.link(bytes, &mut Space(buffer))?).peek()
+        let candidates = find_frame(bytes, framing.into(), self.lenient)?;
+        let frame = candidates.likeliest();
+        let result = Layers::new(frame.check(&mut Workspace::new(buffer))?).peek();
+        match candidates {
+            Candidates::StrippedOrCutShort(_) if !result.as_ref().is_ok_and(has_only_records) => {
+                Err(frame.cut_short())
+            }
+            _ => result,
+        }
     }
 
     /// Names the parts of a frame around its payload, for people, as far as they can be read without a key.
@@ -207,27 +280,56 @@ impl<'s> Decoder<'s> {
         buffer: &mut [u8],
         mut each: impl FnMut(Part<'_>),
     ) {
-        if let Ok((reading, _)) = readings(bytes, framing.into(), self.lenient)
-            && let Ok(link) = reading.link(bytes, &mut Space(buffer))
+        if let Ok(candidates) = find_frame(bytes, framing.into(), self.lenient)
+            && let Ok(link) = candidates.likeliest().check(&mut Workspace::new(buffer))
         {
             explain::parts(link, &mut each);
         }
     }
 
-    /// The first that has no fault in any layer, or else the first.
-    #[cold]
-    fn better_reading(
+    /// Finds the frame in `bytes`, and settles any doubt about it by trying its layers.
+    fn choose_frame<'a>(
         &mut self,
-        readings @ [first, _]: [Reading; 2],
-        bytes: &[u8],
+        framing: Option<Framing>,
+        bytes: &'a [u8],
         buffer: &mut [u8],
-    ) -> Reading {
-        let is_faultless = |reading: &&Reading| {
-            let trial = self.open(**reading, bytes, buffer, Pass::Trial);
-            trial.as_ref().is_ok_and(|telegram| telegram.records().all(|record| record.is_ok()))
-        };
-        *readings.iter().find(is_faultless).unwrap_or(&first)
+    ) -> Result<RawFrame<'a>, Error> {
+        match find_frame(bytes, framing, self.lenient)? {
+            Candidates::One(frame) => Ok(frame),
+            Candidates::Two(first, second) => {
+                let is_second = !self.passes_trial(first, buffer, has_no_bad_record)
+                    && self.passes_trial(second, buffer, has_no_bad_record);
+                Ok(if is_second { second } else { first })
+            }
+            Candidates::StrippedOrCutShort(frame) if self.passes_trial(frame, buffer, has_only_records) => {
+                Ok(frame)
+            }
+            Candidates::StrippedOrCutShort(frame) => Err(frame.cut_short()),
+        }
     }
+
+    fn passes_trial(
+        &mut self,
+        frame: RawFrame<'_>,
+        buffer: &mut [u8],
+        test: fn(&Telegram<'_>) -> bool,
+    ) -> bool {
+        let mut workspace = Workspace::new(buffer);
+        let trial = frame.check(&mut workspace).and_then(|link| self.open(link, &mut workspace, Pass::Trial));
+        trial.as_ref().is_ok_and(test)
+    }
+}
+
+fn has_no_bad_record(telegram: &Telegram<'_>) -> bool {
+    telegram.records().all(|record| record.is_ok())
+}
+
+/// Whether the payload is standard records to its end, which other bytes hardly ever are.
+fn has_only_records(telegram: &Telegram<'_>) -> bool {
+    let mut records = telegram.records();
+    telegram.content() == Content::Records
+        && records.all(|record| record.is_ok())
+        && records.manufacturer_data().is_none()
 }
 
 impl fmt::Debug for Decoder<'_> {

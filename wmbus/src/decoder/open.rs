@@ -1,23 +1,23 @@
-//! The steps from a frame to a telegram, in their order.
+//! The steps from a checked frame to a telegram, in their order. [`Decoder::open_layers`] has them all.
 
-use mbus_app::{
-    __private::{self as app, Item, Payload},
-    Content, Security, Telegram,
-};
+use mbus_app::{Content, Framing, HeaderForm, Link, Payload, Security, Telegram};
 
-use super::Decoder;
+use super::{Decoder, demand::withhold_unprotected};
 use crate::{
     Error, ErrorKind,
-    buffer::Space,
-    framing::Reading,
+    afl::MessageFields,
+    buffer::Workspace,
+    compact::Source,
+    error::Failure,
     layers::Layers,
-    security::{Sealed, is_nearly_mode7},
-    state::Provenance,
+    message::Message,
+    security::{check_not_downgraded, mode},
+    state::{Fragment, MessageCounter},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Pass {
-    /// Finds out whether a reading works, and learns nothing from it.
+    /// Finds out whether a frame opens, and leaves no trace in any store.
     Trial,
     Final,
 }
@@ -25,127 +25,124 @@ pub(super) enum Pass {
 impl Decoder<'_> {
     pub(super) fn open<'a>(
         &mut self,
-        reading: Reading,
-        bytes: &'a [u8],
-        buffer: &'a mut [u8],
+        link: Link<'a>,
+        workspace: &mut Workspace<'a>,
         pass: Pass,
     ) -> Result<Telegram<'a>, Error> {
-        let space = &mut Space(buffer);
-        let layers = &mut Layers::new(reading.link(bytes, space)?);
-        let mut payload = layers.payload(Content::Fragment);
-        match self.open_layers(layers, &mut payload, space, pass) {
-            Ok(()) => Ok(app::telegram(layers.link, layers.header, payload)),
-            Err(kind) => Err(layers.error(kind)),
+        let mut layers = Layers::new(link);
+        // Bare records have no layer to open, and none that could protect them.
+        if link.framing() == Framing::Records {
+            let is_enough = self.required == Security::None;
+            return if is_enough { layers.peek() } else { Err(ErrorKind::InsufficientSecurity.at(0)) };
+        }
+        match self.open_layers(&mut layers, workspace, pass) {
+            Ok(payload) => Ok(layers.telegram(payload)),
+            Err(failure) => Err(layers.error(failure)),
         }
     }
 
-    /// Leaves `payload` as it is for a fragment that completes no message.
-    #[inline]
     fn open_layers<'a>(
         &mut self,
         layers: &mut Layers<'a>,
-        payload: &mut Payload<'a>,
-        space: &mut Space<'a>,
+        workspace: &mut Workspace<'a>,
         pass: Pass,
-    ) -> Result<(), ErrorKind> {
-        let mut provenance = Provenance { link_security: Security::None, in_step: true };
+    ) -> Result<Payload<'a>, Failure> {
+        let as_fragment = layers.payload(Content::Fragment);
+
+        // The extended link layer may encrypt all that follows it.
         layers.take_ell()?;
-        if layers.is_link_encrypted() {
-            provenance.link_security = self.opener.open_link(layers, space)?;
-        } else {
-            layers.take_payload_crc()?;
-        }
+        let link_security = self.opener.open_link(layers, workspace)?;
 
-        if layers.take_afl()? {
-            let is_whole = match self.fragments.as_deref_mut().filter(|_| pass == Pass::Final) {
-                Some(store) => store.add(layers, &mut provenance, self.time, space)?,
-                None if layers.afl.is_fragment() => return Err(ErrorKind::Fragmented),
-                None => true,
-            };
-            if !is_whole {
-                return Ok(());
-            }
-            layers.afl.check_length(layers.rest)?;
-        }
+        // The authentication and fragmentation layer may say that more frames must come.
+        let Some(message) = self.take_message(layers, link_security, workspace, pass)? else {
+            return Ok(as_fragment);
+        };
 
-        let (message, content) = (layers.rest, layers.take_header()?);
-        *payload = layers.payload(content);
-        if layers.afl.has_mac()
-            && !matches!(layers.header.security_mode(), 7 | 10)
-            && is_nearly_mode7(message, layers.link.framing().is_wireless())
-        {
-            return Err(ErrorKind::AuthenticationFailed);
-        }
-        let mut series = None;
-        if layers.is_encrypted() {
-            let series = self.counters.is_some().then_some(&mut series);
-            self.opener.open_transport(&mut Sealed { layers, payload, space, message, series })?;
-        }
-        payload.security = payload.security.max(provenance.link_security);
-        if provenance.link_security == Security::Decrypted {
-            payload.unprotected_len = 0;
-        }
-
-        if !provenance.in_step && payload.security != Security::Authenticated {
-            return Err(ErrorKind::FragmentOutOfOrder);
-        }
+        // The transport layer names the meter, and may encrypt the payload.
+        let content = layers.take_header()?;
+        check_not_downgraded(&message, layers)?;
+        let (payload, counter) = self.opener.open_transport(layers, &message, content, workspace)?;
+        let payload = message.vouch_for(payload)?;
         if payload.security < self.required {
-            return Err(ErrorKind::InsufficientSecurity);
+            return Err(ErrorKind::InsufficientSecurity.into());
         }
-        if self.layouts.is_some() || content == Content::CompactFrame {
-            self.use_layouts(payload, layers, space, pass)?;
+
+        // The application layer may have left out its layout.
+        let mut payload = self.use_layouts(layers, payload, workspace, pass)?;
+        if self.required > Security::None {
+            payload = withhold_unprotected(layers.header(), payload);
         }
-        if self.required > Security::None && payload.unprotected_len > 0 {
-            withhold_unprotected(payload);
-        }
-        match (&mut self.counters, series, payload.message_counter, pass) {
-            (Some(counters), Some(series), Some(counter), Pass::Final) => counters.advance(series, counter),
-            _ => Ok(()),
-        }
+
+        // This comes last, because a telegram that fails must not move a counter.
+        self.advance_counter(counter, pass)?;
+        Ok(payload)
     }
 
+    /// Reads the AFL, if there is one, and gives the message that this frame holds or completes.
+    fn take_message<'a>(
+        &mut self,
+        layers: &mut Layers<'a>,
+        link_security: Security,
+        workspace: &mut Workspace<'a>,
+        pass: Pass,
+    ) -> Result<Option<Message<'a>>, ErrorKind> {
+        let afl = layers.take_afl()?;
+        let bytes = layers.rest();
+        let Some(afl) = afl else {
+            return Ok(Some(Message { bytes, fields: MessageFields::NONE, link_security, is_in_step: true }));
+        };
+        let part = Message { bytes, fields: afl.fields, link_security, is_in_step: true };
+        let store = self.fragments.as_deref_mut().filter(|_| pass == Pass::Final);
+        let sender = layers.link().into();
+
+        let message = if afl.fragment.is_fragment() {
+            let access_number = layers.ell().map(|ell| ell.access_number);
+            let fragment = Fragment { sender, control: afl.fragment, part, access_number, time: self.time };
+            let Some(message) = store.ok_or(ErrorKind::Fragmented)?.add(&fragment, workspace)? else {
+                return Ok(None);
+            };
+            layers.continue_in_message(message.bytes);
+            message
+        } else {
+            if let Some(store) = store {
+                store.abandon(sender);
+            }
+            part
+        };
+        message.fields.check_length(message.bytes)?;
+        Ok(Some(message))
+    }
+
+    /// Expands a compact frame, and learns from a full frame or a format frame.
     fn use_layouts<'a>(
         &mut self,
-        payload: &mut Payload<'a>,
         layers: &Layers<'a>,
-        space: &mut Space<'a>,
+        payload: Payload<'a>,
+        workspace: &mut Workspace<'a>,
         pass: Pass,
-    ) -> Result<(), ErrorKind> {
-        let layouts = self.layouts.as_deref_mut().ok_or(ErrorKind::UnknownLayout)?;
-        let is_filled = layers.is_encrypted() && matches!(layers.header.security_mode(), 5 | 7);
-        match payload.content {
-            Content::CompactFrame => layouts.expand(payload, is_filled, space)?,
-            Content::Records if app::has_withdrawn_form(&layers.header) => {}
-            Content::Records | Content::FormatFrame if pass == Pass::Final => {
-                layouts.learn(payload, is_filled)?
+    ) -> Result<Payload<'a>, ErrorKind> {
+        let header = layers.header();
+        let is_filled =
+            layers.is_encrypted() && matches!(header.security_mode(), mode::CBC | mode::CBC_WITH_MAC);
+        let source = Source { payload, is_filled };
+        let is_withdrawn_form = header.form() == HeaderForm::Fixed || header.is_high_byte_first();
+        match (payload.content, &mut self.layouts) {
+            (Content::CompactFrame, Some(layouts)) => return layouts.expand(source, workspace),
+            (Content::CompactFrame, None) => return Err(ErrorKind::UnknownLayout),
+            (Content::Records | Content::FormatFrame, Some(layouts))
+                if pass == Pass::Final && !is_withdrawn_form =>
+            {
+                layouts.learn(source)?;
             }
             _ => {}
         }
-        Ok(())
+        Ok(payload)
     }
-}
 
-/// Cuts the payload before the first record that is not wholly protected.
-fn withhold_unprotected(payload: &mut Payload<'_>) {
-    let protected =
-        payload.bytes.get(..payload.bytes.len().saturating_sub(payload.unprotected_len)).unwrap_or_default();
-    let mut kept_len = protected.len();
-    if payload.content == Content::Records {
-        let mut rest = payload.bytes;
-        // A fault among the protected bytes stays, to be reported as it would be without a demand.
-        while let Some((item, _, after)) = app::split_item(rest) {
-            let start = payload.bytes.len() - rest.len();
-            rest = match item {
-                Item::Filler => after,
-                Item::End => break,
-                Item::Record(record) => record.split_data(after).map_or(&[], |(_, rest)| rest),
-            };
-            if rest.len() < payload.unprotected_len {
-                kept_len = start;
-                break;
-            }
+    fn advance_counter(&mut self, counter: Option<MessageCounter>, pass: Pass) -> Result<(), ErrorKind> {
+        match (&mut self.counters, counter) {
+            (Some(counters), Some(counter)) if pass == Pass::Final => counters.advance(counter),
+            _ => Ok(()),
         }
     }
-    payload.withheld_len = payload.bytes.len() - kept_len;
-    (payload.bytes, payload.unprotected_len) = (protected.get(..kept_len).unwrap_or_default(), 0);
 }

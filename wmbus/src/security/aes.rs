@@ -1,4 +1,7 @@
 //! The AES block function, in software or in the caller's hardware.
+//!
+//! Many radio chips have AES built in. All modes reach the cipher through one small trait, so that
+//! firmware can use that hardware and leave the software cipher out.
 
 use ::aes::{
     Aes128Dec, Aes128Enc,
@@ -22,18 +25,20 @@ pub trait Aes {
     /// Decrypts `block` in place.
     fn decrypt_block(&self, key: &Key, block: &mut [u8; 16]);
 
-    // These two let the software cipher expand a key once for many blocks, and on its own stack.
-    #[doc(hidden)]
+    /// Calls `work` once, with a function that encrypts blocks under `key`.
+    /// Implement it where loading a key once for many blocks saves time.
     fn with_encryptor(&self, key: &Key, work: &mut dyn FnMut(BlockFunction<'_>)) {
         work(&|block| self.encrypt_block(key, block));
     }
 
-    #[doc(hidden)]
+    /// The same as [`with_encryptor`](Self::with_encryptor), for decryption.
     fn with_decryptor(&self, key: &Key, work: &mut dyn FnMut(BlockFunction<'_>)) {
         work(&|block| self.decrypt_block(key, block));
     }
 }
 
+/// RustCrypto's cipher. Its round keys are large, so the functions that hold them are not inlined,
+/// and take their stack only while they run.
 pub(crate) struct SoftwareAes;
 
 impl Aes for SoftwareAes {
@@ -65,10 +70,8 @@ mod tests {
     /// The example of FIPS 197, appendix C.1.
     #[test]
     fn single_blocks_are_aes() {
-        let (key, plain) = (
-            Key::new(core::array::from_fn(|place| place as u8)),
-            core::array::from_fn(|place| 0x11 * place as u8),
-        );
+        let key = Key::new(core::array::from_fn(|place| place as u8));
+        let plain = core::array::from_fn(|place| 0x11 * place as u8);
         let mut block = plain;
         SoftwareAes.encrypt_block(&key, &mut block);
         assert_eq!(u128::from_be_bytes(block), 0x69c4e0d8_6a7b0430_d8cdb780_70b4c55a);

@@ -3,29 +3,40 @@
 //! A MAC is checked only in mode 7, and the mode is among the bits that it covers. One changed bit in
 //! the CI or the mode could so turn the check off, and have ciphertext read as plain records.
 
-use mbus_app::{__private as app, Header};
+use mbus_app::{Framing, Header};
 
-use super::{Configuration, Extension};
-use crate::buffer::overwrite;
+use super::{Configuration, Extension, mode};
+use crate::{ErrorKind, buffer::padded, layers::Layers, message::Message};
 
 /// The longest header of mode 7: CI, long header, extension, key version and counter.
 const MAX_HEADER_LEN: usize = 19;
-/// The CI, and the byte with the mode in a short and in a long header.
+/// The places of the CI, and of the byte with the mode in a short and in a long header.
 const DECISIVE_BYTES: [usize; 3] = [0, 4, 12];
 
-/// Whether `message` is one bit away from a well-formed message in mode 7.
-#[cold]
-pub(crate) fn is_nearly_mode7(message: &[u8], wireless: bool) -> bool {
-    let is_mode7_with = |place: usize, bit: u8| {
-        let mut head = [0; MAX_HEADER_LEN];
-        overwrite(&mut head, message);
-        *head.get_mut(place)? ^= 1 << bit;
-        let (mut header, mut rest) = (Header::default(), head.as_slice());
-        app::take_header(&mut header, wireless, &mut rest).ok()?;
-        let extension = Extension::take(&header, &mut rest)?;
-        let payload_len = (message.len() + rest.len()).checked_sub(MAX_HEADER_LEN)?;
-        let has_its_blocks = Configuration::of(&header).blocks_len(payload_len) <= payload_len;
-        Some(header.security_mode() == 7 && extension.has_known_derivation() && has_its_blocks)
-    };
-    DECISIVE_BYTES.into_iter().any(|place| (0..8).any(|bit| is_mode7_with(place, bit) == Some(true)))
+/// Refuses a message whose MAC would go unchecked, if it is one bit away from a well-formed one in mode 7.
+pub(crate) fn check_not_downgraded(message: &Message<'_>, layers: &Layers<'_>) -> Result<(), ErrorKind> {
+    if !message.fields.has_mac() || matches!(layers.header().security_mode(), mode::CBC_WITH_MAC | mode::CCM)
+    {
+        return Ok(());
+    }
+    for place in DECISIVE_BYTES {
+        for bit in 0..8 {
+            if is_mode7_with_flip(message.bytes, layers.link().framing(), place, bit) == Some(true) {
+                return Err(ErrorKind::AuthenticationFailed);
+            }
+        }
+    }
+    Ok(())
+}
+
+/// It is `None` if the message has no whole header with that bit flipped.
+fn is_mode7_with_flip(message: &[u8], framing: Framing, place: usize, bit: u8) -> Option<bool> {
+    let mut start: [u8; MAX_HEADER_LEN] = padded(&[message], 0);
+    *start.get_mut(place)? ^= 1 << bit;
+    let (header, _, rest) = Header::parse(&start, framing).ok()?;
+    let configuration = Configuration::of(&header)?;
+    let (rest, extension) = Extension::parse(configuration, rest).ok()?;
+    let payload_len = message.len().checked_sub(start.len() - rest.len())?;
+    let has_its_blocks = configuration.blocks_len(payload_len) <= payload_len;
+    Some(header.security_mode() == mode::CBC_WITH_MAC && extension.has_known_derivation() && has_its_blocks)
 }

@@ -1,4 +1,7 @@
-//! CBC, CTR, CMAC and the OMS key derivation: RustCrypto's modes over any [`Aes`].
+//! CBC, CTR and CMAC over any [`Aes`].
+//!
+//! The modes are RustCrypto's. They want a cipher as a type, while ours is a trait object that may be
+//! a chip's hardware, so [`Cipher`] dresses a block function up as one.
 
 use aes::cipher::{
     Array, BlockCipherDecBackend, BlockCipherDecClosure, BlockCipherDecrypt, BlockCipherEncBackend,
@@ -10,9 +13,8 @@ use aes::cipher::{
 use cmac::{
     Cmac, Mac,
     block_api::CmacCore,
-    digest::block_api::{Buffer, CoreProxy, FixedOutputCore},
+    digest::{FixedOutput, block_api::CoreProxy},
 };
-use mbus_app::MeterId;
 
 use super::{Aes, aes::BlockFunction};
 use crate::Key;
@@ -64,7 +66,7 @@ impl BlockCipherDecrypt for Cipher<'_> {
     }
 }
 
-/// Works on the whole blocks of `bytes`.
+/// Encrypts the whole blocks of `bytes`.
 pub(crate) fn cbc_encrypt(aes: &dyn Aes, key: &Key, iv: &[u8; 16], bytes: &mut [u8]) {
     aes.with_encryptor(key, &mut |encrypt| {
         let mut mode = cbc::Encryptor::inner_iv_init(Cipher(encrypt), iv.into());
@@ -72,8 +74,7 @@ pub(crate) fn cbc_encrypt(aes: &dyn Aes, key: &Key, iv: &[u8; 16], bytes: &mut [
     });
 }
 
-/// Works on the whole blocks of `bytes`.
-#[inline]
+/// Decrypts the whole blocks of `bytes`.
 pub(crate) fn cbc_decrypt(aes: &dyn Aes, key: &Key, iv: &[u8; 16], bytes: &mut [u8]) {
     aes.with_decryptor(key, &mut |decrypt| {
         let mut mode = cbc::Decryptor::inner_iv_init(Cipher(decrypt), iv.into());
@@ -81,6 +82,7 @@ pub(crate) fn cbc_decrypt(aes: &dyn Aes, key: &Key, iv: &[u8; 16], bytes: &mut [
     });
 }
 
+/// Encrypts or decrypts `bytes`, which is the same in this mode.
 pub(crate) fn ctr_apply(aes: &dyn Aes, key: &Key, first_block: &[u8; 16], bytes: &mut [u8]) {
     aes.with_encryptor(key, &mut |encrypt| {
         let mut mode =
@@ -93,13 +95,13 @@ pub(crate) fn ctr_apply(aes: &dyn Aes, key: &Key, first_block: &[u8; 16], bytes:
     });
 }
 
-#[cfg_attr(not(target_os = "none"), inline(always))]
 fn cmac_of<'f>(encrypt: BlockFunction<'f>, parts: &[&[u8]]) -> Cmac<Cipher<'f>> {
     let mut mac = Cmac::compose(CmacCore::inner_init(Cipher(encrypt)), Default::default());
     parts.iter().filter(|part| !part.is_empty()).for_each(|part| mac.update(part));
     mac
 }
 
+/// The CMAC of `parts`, one behind the other.
 pub(crate) fn cmac(aes: &dyn Aes, key: &Key, parts: &[&[u8]]) -> [u8; 16] {
     let mut tag = [0; 16];
     aes.with_encryptor(key, &mut |encrypt| tag = cmac_of(encrypt, parts).finalize().into_bytes().0);
@@ -115,36 +117,7 @@ pub(crate) fn cmac_verifies(aes: &dyn Aes, key: &Key, parts: &[&[u8]], expected:
     verifies
 }
 
-/// The keys of one message in modes 7 and 10.
-pub(crate) struct MessageKeys {
-    pub(crate) encryption: Key,
-    pub(crate) mac: Key,
-}
-
-impl MessageKeys {
-    /// Blank ones. They are filled in where they lie, since a move would leave a copy that is not wiped.
-    pub(crate) const fn new() -> Self {
-        Self { encryption: Key::new([0; 16]), mac: Key::new([0; 16]) }
-    }
-
-    pub(crate) fn derive(
-        &mut self,
-        aes: &dyn Aes,
-        key: &Key,
-        to_meter: bool,
-        [a, b, c, d]: [u8; 4],
-        id: MeterId,
-    ) {
-        let [e, f, g, h] = id.to_bcd().to_le_bytes();
-        let mut input = [u8::from(to_meter) << 4, a, b, c, d, e, f, g, h, 7, 7, 7, 7, 7, 7, 7];
-        aes.with_encryptor(key, &mut |encrypt| {
-            // Each input is one whole block, so the core needs no buffering around it.
-            for derived in [&mut self.encryption, &mut self.mac] {
-                let mut last_block = Buffer::<CmacCore<Cipher<'_>>>::try_new(&input).unwrap_or_default();
-                CmacCore::inner_init(Cipher(encrypt))
-                    .finalize_fixed_core(&mut last_block, (&mut derived.0).into());
-                input[0] += 1;
-            }
-        });
-    }
+/// Makes the CMAC of `input` a key, with no copy of it elsewhere.
+pub(super) fn cmac_into(encrypt: BlockFunction<'_>, input: &[u8], key: &mut Key) {
+    FixedOutput::finalize_into(cmac_of(encrypt, &[input]), (&mut key.0).into());
 }

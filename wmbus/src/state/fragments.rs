@@ -1,10 +1,25 @@
-//! Putting fragmented messages together.
+//! The store of unfinished messages, with a fixed number of places.
+//!
+//! Many meters send at once, so their fragments interleave. This file finds each sender's place, and
+//! `assembly` has the rules for what happens there.
 
 use core::{fmt, time::Duration};
 
-use mbus_app::{Identity, PrimaryAddress, Security};
+use super::assembly::{Assembly, DEFAULT_TIMEOUT, Fragment, Progress, Sender};
+use crate::{ErrorKind, buffer::Workspace, message::Message};
 
-use crate::{ErrorKind, buffer::Space, layers::Layers};
+/// What a decoder needs of a store of fragments.
+pub(crate) trait FragmentStore {
+    /// Takes a fragment, and gives its message if that is now complete.
+    fn add<'a>(
+        &mut self,
+        fragment: &Fragment<'_>,
+        workspace: &mut Workspace<'a>,
+    ) -> Result<Option<Message<'a>>, ErrorKind>;
+
+    /// Drops the unfinished message of a sender who has gone on to another.
+    fn abandon(&mut self, sender: Sender);
+}
 
 /// The unfinished messages of up to `SENDERS` senders at a time, of up to `LEN` bytes each.
 /// OMS allows 16 KiB.
@@ -20,44 +35,74 @@ use crate::{ErrorKind, buffer::Space, layers::Layers};
 pub struct Fragments<const SENDERS: usize, const LEN: usize> {
     places: [Place<LEN>; SENDERS],
     timeout: Duration,
+    /// How many fragments have been stored. It orders the messages by how long they have waited.
     arrivals: u64,
 }
 
 #[derive(Clone)]
 struct Place<const LEN: usize> {
-    progress: Option<Progress>,
-    bytes: heapless::Vec<u8, LEN>,
-    /// The AFL's fields, whichever fragment brought them.
-    fields: [heapless::Vec<u8, 16>; 5],
+    tenant: Option<Tenant>,
+    assembly: Assembly<heapless::Vec<u8, LEN>>,
 }
 
-/// A radio frame's link address, or a wired one's primary address.
-type Sender = (Option<Identity>, Option<PrimaryAddress>);
-
 #[derive(Clone, Copy)]
-struct Progress {
+struct Tenant {
     sender: Sender,
-    provenance: Provenance,
-    // Of the last fragment.
-    fragment_id: u8,
-    fragment_start: usize,
-    access_number: Option<u8>,
-    time: Duration,
-    arrival: u64,
+    last_arrival: u64,
 }
 
 impl<const SENDERS: usize, const LEN: usize> Fragments<SENDERS, LEN> {
     /// An empty store, in which a message waits two minutes for its next fragment.
     pub const fn new() -> Self {
-        let places = [const {
-            Place { progress: None, bytes: heapless::Vec::new(), fields: [const { heapless::Vec::new() }; 5] }
-        }; SENDERS];
-        Self { places, timeout: Duration::from_secs(120), arrivals: 0 }
+        let places =
+            [const { Place { tenant: None, assembly: Assembly::new(heapless::Vec::new()) } }; SENDERS];
+        Self { places, timeout: DEFAULT_TIMEOUT, arrivals: 0 }
     }
 
     /// Sets how long a message waits for its next fragment.
     pub const fn set_timeout(&mut self, timeout: Duration) {
         self.timeout = timeout;
+    }
+}
+
+impl<const LEN: usize> Place<LEN> {
+    fn belongs_to(&self, sender: Sender) -> bool {
+        self.tenant.is_some_and(|tenant| tenant.sender == sender)
+    }
+}
+
+impl<const SENDERS: usize, const LEN: usize> FragmentStore for Fragments<SENDERS, LEN> {
+    fn add<'a>(
+        &mut self,
+        fragment: &Fragment<'_>,
+        workspace: &mut Workspace<'a>,
+    ) -> Result<Option<Message<'a>>, ErrorKind> {
+        let sender = fragment.sender;
+        // The sender's own place comes first, then a free one, then the one that has waited longest.
+        let rank = |place: &&mut Place<LEN>| {
+            (!place.belongs_to(sender), place.tenant.map(|tenant| tenant.last_arrival))
+        };
+        let place = self.places.iter_mut().min_by_key(rank).ok_or(ErrorKind::MessageTooLong)?;
+        if !fragment.control.is_first() && !place.belongs_to(sender) {
+            return Err(ErrorKind::FragmentOutOfOrder);
+        }
+        // An error or a complete message leaves the place free.
+        let tenant = place.tenant.take();
+        match place.assembly.add(fragment, self.timeout)? {
+            Progress::Unchanged => place.tenant = tenant,
+            Progress::Extended => {
+                self.arrivals += 1;
+                place.tenant = Some(Tenant { sender, last_arrival: self.arrivals });
+            }
+            Progress::Complete => return place.assembly.message(workspace).map(Some),
+        }
+        Ok(None)
+    }
+
+    fn abandon(&mut self, sender: Sender) {
+        if let Some(place) = self.places.iter_mut().find(|place| place.belongs_to(sender)) {
+            place.tenant = None;
+        }
     }
 }
 
@@ -69,116 +114,7 @@ impl<const SENDERS: usize, const LEN: usize> Default for Fragments<SENDERS, LEN>
 
 impl<const SENDERS: usize, const LEN: usize> fmt::Debug for Fragments<SENDERS, LEN> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "Fragments({} of {SENDERS})",
-            self.places.iter().filter(|place| place.progress.is_some()).count()
-        )
-    }
-}
-
-/// What the frames of a message say for it.
-#[derive(Clone, Copy)]
-pub(crate) struct Provenance {
-    /// The weakest among them.
-    pub(crate) link_security: Security,
-    /// No access number of the ELL was skipped or went back.
-    pub(crate) in_step: bool,
-}
-
-pub(crate) trait FragmentStore {
-    /// Takes a frame whose AFL has been read, and says whether its message is whole.
-    /// If so, `layers` and `provenance` are now those of that message.
-    fn add<'a>(
-        &mut self,
-        layers: &mut Layers<'a>,
-        provenance: &mut Provenance,
-        time: Duration,
-        space: &mut Space<'a>,
-    ) -> Result<bool, ErrorKind>;
-}
-
-impl<const SENDERS: usize, const LEN: usize> FragmentStore for Fragments<SENDERS, LEN> {
-    fn add<'a>(
-        &mut self,
-        layers: &mut Layers<'a>,
-        provenance: &mut Provenance,
-        time: Duration,
-        space: &mut Space<'a>,
-    ) -> Result<bool, ErrorKind> {
-        let (sender, fragment_id) =
-            ((layers.link.sender(), layers.link.primary_address()), layers.afl.fragment_id);
-        // The sender's own place, else a free one, else the one that has waited longest.
-        let rank = |place: &&mut Place<LEN>| match place.progress {
-            Some(progress) if progress.sender == sender => 0,
-            Some(progress) => progress.arrival.saturating_add(1),
-            None => 1,
-        };
-        let mut place = self.places.iter_mut().min_by_key(rank);
-        let earlier =
-            place.as_mut().and_then(|place| place.progress.take_if(|earlier| earlier.sender == sender));
-        if !layers.afl.is_fragment() {
-            return Ok(true);
-        }
-        let place = place.ok_or(ErrorKind::MessageTooLong)?;
-
-        let access_number = layers.ell.map(|ell| ell.access_number);
-        match earlier.filter(|earlier| time.abs_diff(earlier.time) <= self.timeout) {
-            _ if fragment_id <= 1 => place.clear(),
-            Some(earlier)
-                if fragment_id == earlier.fragment_id
-                    && place.bytes.get(earlier.fragment_start..) == Some(layers.rest) =>
-            {
-                place.progress = Some(earlier);
-                return Ok(false);
-            }
-            Some(earlier) if fragment_id - 1 == earlier.fragment_id => {
-                let steps =
-                    access_number.zip(earlier.access_number).map(|(now, before)| now.wrapping_sub(before));
-                provenance.in_step = earlier.provenance.in_step && matches!(steps, None | Some(0 | 1));
-                provenance.link_security = provenance.link_security.min(earlier.provenance.link_security);
-            }
-            _ => return Err(ErrorKind::FragmentOutOfOrder),
-        }
-        let fragment_start = place.bytes.len();
-        place.append(layers)?;
-        if layers.afl.more_fragments {
-            self.arrivals += 1;
-            let (provenance, arrival) = (*provenance, self.arrivals);
-            place.progress = Some(Progress {
-                sender,
-                provenance,
-                fragment_id,
-                fragment_start,
-                access_number,
-                time,
-                arrival,
-            });
-            return Ok(false);
-        }
-        for (field, kept) in layers.afl.fields.iter_mut().zip(&place.fields) {
-            *field = space.copy(kept)?;
-        }
-        (layers.rest, layers.message_len) = (space.copy(&place.bytes)?, Some(place.bytes.len()));
-        Ok(true)
-    }
-}
-
-impl<const LEN: usize> Place<LEN> {
-    fn clear(&mut self) {
-        self.progress = None;
-        self.bytes.clear();
-        self.fields.iter_mut().for_each(|field| field.clear());
-    }
-
-    fn append(&mut self, fragment: &Layers<'_>) -> Result<(), ErrorKind> {
-        for (kept, field) in self.fields.iter_mut().zip(fragment.afl.fields) {
-            if kept.is_empty() {
-                kept.extend_from_slice(field).map_err(|_| ErrorKind::AflLength)?;
-            } else if !field.is_empty() && kept != field {
-                return Err(ErrorKind::FragmentOutOfOrder);
-            }
-        }
-        self.bytes.extend_from_slice(fragment.rest).map_err(|_| ErrorKind::MessageTooLong)
+        let taken = self.places.iter().filter(|place| place.tenant.is_some()).count();
+        write!(f, "Fragments({taken} of {SENDERS})")
     }
 }

@@ -1,15 +1,32 @@
-//! The layouts that compact frames are expanded with.
+//! The store of the layouts that compact frames are expanded with.
+//!
+//! Layouts are kept by signature and not by meter, since meters of one type share them. A signature is
+//! only a CRC, so the store must not let a forged layout serve a protected telegram.
 
 use core::fmt;
 
-use mbus_app::{__private::Payload, Content, Security};
+use mbus_app::{Payload, Security};
 
+use super::list::List;
 use crate::{
     ErrorKind,
-    buffer::Space,
-    compact::{self, CompactFrame, Layout},
+    buffer::Workspace,
+    compact::{CompactFrame, Layout, Sighting, Source},
     formats::crc,
 };
+
+/// What a decoder needs of a store of layouts.
+pub(crate) trait LayoutStore {
+    /// Learns the layout of a full frame or a format frame.
+    fn learn(&mut self, frame: Source<'_>) -> Result<(), ErrorKind>;
+
+    /// The payload of the full frame that a compact frame stands for.
+    fn expand<'a>(
+        &mut self,
+        frame: Source<'a>,
+        workspace: &mut Workspace<'a>,
+    ) -> Result<Payload<'a>, ErrorKind>;
+}
 
 /// Up to `COUNT` layouts of compact frames, at about 280 bytes each. Meters of one type share one.
 ///
@@ -18,99 +35,100 @@ use crate::{
 /// When the store is full, the plain layout that was used longest ago is dropped, or else the
 /// protected one.
 #[derive(Clone, Default)]
-pub struct Layouts<const COUNT: usize> {
-    entries: heapless::Vec<Entry, COUNT>,
-    uses: u64,
-}
-
-#[derive(Clone)]
-struct Entry {
-    signature: u16,
-    is_protected: bool,
-    last_use: u64,
-    layout: Layout,
-}
+pub struct Layouts<const COUNT: usize>(LayoutCache<heapless::Vec<Entry, COUNT>>);
 
 impl<const COUNT: usize> Layouts<COUNT> {
     /// A store that knows no layout.
     pub const fn new() -> Self {
-        Self { entries: heapless::Vec::new(), uses: 0 }
+        Self(LayoutCache::new(heapless::Vec::new()))
+    }
+
+    pub(crate) fn as_store(&mut self) -> &mut dyn LayoutStore {
+        &mut self.0
     }
 }
 
 impl<const COUNT: usize> fmt::Debug for Layouts<COUNT> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Layouts({} of {COUNT})", self.entries.len())
+        write!(f, "Layouts({} of {COUNT})", self.0.entries.len())
     }
 }
 
-pub(crate) trait LayoutStore {
-    /// Learns the layout of a full frame or a format frame. `is_filled` says that the payload was
-    /// decrypted in blocks, and so starts with two fillers.
-    fn learn(&mut self, payload: &Payload<'_>, is_filled: bool) -> Result<(), ErrorKind>;
-
-    /// Replaces a compact frame with the full one that it stands for.
-    fn expand<'a>(
-        &mut self,
-        payload: &mut Payload<'a>,
-        is_filled: bool,
-        space: &mut Space<'a>,
-    ) -> Result<(), ErrorKind>;
+#[derive(Clone, Default)]
+pub(super) struct LayoutCache<Entries> {
+    /// They are sorted by signature. That has only 16 bits, so several may share one.
+    pub(super) entries: Entries,
+    /// How often a layout has been learnt or used. It orders the entries by their last use.
+    uses: u64,
 }
 
-impl<const COUNT: usize> LayoutStore for Layouts<COUNT> {
-    fn learn(&mut self, payload: &Payload<'_>, is_filled: bool) -> Result<(), ErrorKind> {
-        let mut layout = Layout::new();
-        let covered_len = match payload.content {
-            Content::FormatFrame => Some(compact::read_format_frame(payload.bytes, is_filled, &mut layout)?),
-            _ => compact::read_full_frame(payload.bytes, &mut layout),
-        };
-        let Some(covered_len) = covered_len.filter(|_| !layout.is_empty()) else {
-            return Ok(());
-        };
-        let is_protected = payload.security != Security::None
-            && covered_len + payload.unprotected_len <= payload.bytes.len();
+#[derive(Clone)]
+pub(super) struct Entry {
+    signature: u16,
+    pub(super) is_protected: bool,
+    pub(super) last_use: u64,
+    pub(super) layout: Layout,
+}
+
+impl<Entries: List<Entry>> LayoutCache<Entries> {
+    pub(super) const fn new(entries: Entries) -> Self {
+        Self { entries, uses: 0 }
+    }
+
+    pub(super) fn remember(&mut self, Sighting { layout, is_protected }: Sighting) {
         self.uses += 1;
-        let (signature, last_use) = (crc(&layout), self.uses);
-        if let Some(known) =
-            self.entries.iter_mut().find(|known| known.signature == signature && known.layout == layout)
+        let signature = crc(&layout);
+        if let Some(known) = with_signature(&mut self.entries, signature).find(|known| known.layout == layout)
         {
-            (known.is_protected, known.last_use) = (known.is_protected || is_protected, last_use);
-        } else if let Err(entry) = self.entries.push(Entry { signature, is_protected, last_use, layout })
-            && let Some(oldest) =
-                self.entries.iter_mut().min_by_key(|known| (known.is_protected, known.last_use))
-            && (is_protected || !oldest.is_protected)
-        {
-            *oldest = entry;
+            known.is_protected |= is_protected;
+            known.last_use = self.uses;
+            return;
+        }
+        if self.entries.is_full() {
+            self.drop_least_needed(is_protected);
+        }
+        let index = self.entries.partition_point(|known| known.signature <= signature);
+        // A store that is still full has only protected layouts, which go before this one.
+        let _ = self.entries.insert(index, Entry { signature, is_protected, last_use: self.uses, layout });
+    }
+
+    fn drop_least_needed(&mut self, may_drop_protected: bool) {
+        let rank = |entry: &Entry| (entry.is_protected, entry.last_use);
+        let least =
+            self.entries.iter().filter(|entry| may_drop_protected || !entry.is_protected).map(rank).min();
+        self.entries.retain(|entry| Some(rank(entry)) != least);
+    }
+}
+
+fn with_signature(entries: &mut [Entry], signature: u16) -> impl Iterator<Item = &mut Entry> {
+    let first = entries.partition_point(|entry| entry.signature < signature);
+    entries.iter_mut().skip(first).take_while(move |entry| entry.signature == signature)
+}
+
+impl<Entries: List<Entry>> LayoutStore for LayoutCache<Entries> {
+    fn learn(&mut self, frame: Source<'_>) -> Result<(), ErrorKind> {
+        if let Some(sighting) = frame.layout()? {
+            self.remember(sighting);
         }
         Ok(())
     }
 
     fn expand<'a>(
         &mut self,
-        payload: &mut Payload<'a>,
-        is_filled: bool,
-        space: &mut Space<'a>,
-    ) -> Result<(), ErrorKind> {
-        let frame = CompactFrame::parse(payload.bytes, is_filled, payload.unprotected_len)?;
-        let is_plain = payload.security == Security::None;
-        let is_usable =
-            |entry: &&mut Entry| entry.signature == frame.signature && (entry.is_protected || is_plain);
+        frame: Source<'a>,
+        workspace: &mut Workspace<'a>,
+    ) -> Result<Payload<'a>, ErrorKind> {
+        let is_plain = frame.payload.security == Security::None;
+        let frame = CompactFrame::parse(frame)?;
         let mut fault = ErrorKind::UnknownLayout;
-        // Signatures have 16 bits, so several layouts may share one.
-        for entry in self.entries.iter_mut().filter(is_usable) {
-            match frame.expand(&entry.layout, space.0) {
-                Ok((len, unprotected_len)) => {
+        for entry in
+            with_signature(&mut self.entries, frame.signature).filter(|entry| entry.is_protected || is_plain)
+        {
+            match frame.expand(&entry.layout, workspace) {
+                Ok(payload) => {
                     self.uses += 1;
                     entry.last_use = self.uses;
-                    *payload = Payload {
-                        content: Content::Records,
-                        bytes: space.take(len)?,
-                        start: None,
-                        unprotected_len,
-                        ..*payload
-                    };
-                    return Ok(());
+                    return Ok(payload);
                 }
                 Err(kind) => fault = kind,
             }
