@@ -1,5 +1,6 @@
 //! M-Bus for programs on an operating system. The `no_std` crates lend; this one owns.
 
+pub mod delivery;
 #[cfg(feature = "ports")]
 pub mod port;
 

@@ -1,0 +1,113 @@
+//! One TLS configuration for all protocols, so that each trusts the same servers.
+
+use std::{path::Path, sync::Arc};
+
+use rustls::{
+    AlertDescription, CertificateError, ClientConfig, RootCertStore,
+    pki_types::{
+        CertificateDer, PrivateKeyDer, ServerName,
+        pem::{self, PemObject},
+    },
+};
+
+use crate::delivery::{Error, Options, Step};
+
+pub struct Tls {
+    pub config: Arc<ClientConfig>,
+    /// The name that the server's certificate must have.
+    pub name: ServerName<'static>,
+}
+
+impl Tls {
+    pub fn new(host: &str, options: &Options) -> Result<Self, Error> {
+        let name = ServerName::try_from(host.to_owned())
+            .map_err(|_| Error::setup("the URL's host is no name that a certificate can have"))?;
+        let roots = match &options.ca_file {
+            Some(path) => roots_of_file(path)?,
+            None => roots_of_system()?,
+        };
+        // The provider is named, because rustls cannot choose when the program also builds another.
+        #[allow(
+            deprecated,
+            reason = "ring has no post-quantum key exchange, but is small and quick to build"
+        )]
+        let provider = rustls::crypto::ring::default_provider();
+        let builder = ClientConfig::builder_with_provider(Arc::new(provider))
+            .with_safe_default_protocol_versions()
+            .map_err(Error::setup)?
+            .with_root_certificates(roots);
+        let config = match &options.client_certificate {
+            Some((chain, key)) => {
+                builder.with_client_auth_cert(certificates(chain)?, private_key(key)?).map_err(|error| {
+                    let (chain, key) = (chain.display(), key.display());
+                    Error::setup(format_args!("{chain} and {key} are no usable certificate and key: {error}"))
+                })?
+            }
+            None => builder.with_no_client_auth(),
+        };
+        Ok(Self { config: Arc::new(config), name })
+    }
+}
+
+fn roots_of_file(path: &Path) -> Result<RootCertStore, Error> {
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(certificates(path)?);
+    if roots.is_empty() {
+        return Err(Error::setup(format_args!("{} holds no usable certificate", path.display())));
+    }
+    Ok(roots)
+}
+
+/// A system without any roots, such as a bare container, gets Mozilla's.
+fn roots_of_system() -> Result<RootCertStore, Error> {
+    let found = rustls_native_certs::load_native_certs();
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(found.certs);
+    if roots.is_empty() {
+        if let Some(error) = found.errors.first() {
+            return Err(Error::setup(format_args!("cannot read the system's root certificates: {error}")));
+        }
+        roots.extend(webpki_roots::TLS_SERVER_ROOTS.iter().cloned());
+    }
+    Ok(roots)
+}
+
+fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {
+    CertificateDer::pem_file_iter(path)
+        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
+        .and_then(|all| if all.is_empty() { Err(pem::Error::NoItemsFound) } else { Ok(all) })
+        .map_err(|error| unreadable(path, "certificate", &error))
+}
+
+fn private_key(path: &Path) -> Result<PrivateKeyDer<'static>, Error> {
+    PrivateKeyDer::from_pem_file(path).map_err(|error| unreadable(path, "unencrypted private key", &error))
+}
+
+/// The parser's own messages are not shown, since they may quote a line of a key.
+fn unreadable(path: &Path, wanted: &str, error: &pem::Error) -> Error {
+    match error {
+        pem::Error::Io(error) => Error::setup(format_args!("cannot read {}: {error}", path.display())),
+        _ => Error::setup(format_args!("{} holds no {wanted} in PEM form", path.display())),
+    }
+}
+
+/// Says what a TLS fault means, and blames the handshake where it is the cause: under TLS 1.3 a client hears
+/// that its certificate was refused only when it has begun the next step.
+pub fn explain(step: Step, fault: &rustls::Error) -> Error {
+    use AlertDescription::{
+        BadCertificate, CertificateExpired, CertificateRequired, CertificateUnknown, UnknownCA,
+    };
+    let advice = match fault {
+        rustls::Error::InvalidCertificate(CertificateError::UnknownIssuer) => {
+            "the server's certificate is not trusted; a private CA needs a CA file"
+        }
+        rustls::Error::InvalidCertificate(_) => "the server's certificate is not trusted",
+        rustls::Error::AlertReceived(CertificateRequired) => "the server wants a client certificate",
+        rustls::Error::AlertReceived(
+            BadCertificate | CertificateExpired | CertificateUnknown | UnknownCA,
+        ) => "the server refuses the client certificate",
+        rustls::Error::InvalidMessage(_) => "the server does not seem to speak TLS on this port",
+        _ => return Error::new(step, format_args!("TLS: {fault}")),
+    };
+    Error::new(if step == Step::Proxy { step } else { Step::Tls }, format_args!("{advice} ({fault})"))
+}

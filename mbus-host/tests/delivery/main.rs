@@ -1,0 +1,3 @@
+//! Deliveries to a folder.
+
+mod folder;
