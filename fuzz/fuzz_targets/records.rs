@@ -13,6 +13,30 @@ libfuzzer_sys::fuzz_target!(|body: &[u8]| {
     };
     mbus_fuzz::check_telegram(&telegram);
 
+    // What is printed by name reads back, and a record can be found again by its position.
+    for record in telegram.records().flatten() {
+        assert_eq!(telegram.record_at(record.position()), Some(record));
+        let unit = record.unit().to_string();
+        assert_eq!(unit.parse::<Unit>().map(|unit| unit.to_string()), Ok(unit));
+        if let Value::Time(time) | Value::Recurring(time) = record.value() {
+            assert_eq!(
+                time.to_string().parse::<TimePoint>().map(|time| time.to_string()),
+                Ok(time.to_string())
+            );
+        }
+    }
+
+    // An exact conversion leads back to the meter's own number.
+    for (quantity, unit) in [(Quantity::Energy, Unit::KILOWATT_HOUR), (Quantity::Volume, Unit::US_GALLON)] {
+        if let Ok(number) = telegram.current_in(quantity, unit) {
+            let is_its_source = |record: Record<'_>| {
+                record.value().to_decimal().is_some_and(|own| unit.convert(number, record.unit()) == Ok(own))
+            };
+            assert!(telegram.records().flatten().any(is_its_source));
+            assert_eq!(telegram.current_rounded(quantity, unit, 2), Ok(number.rounded(2)));
+        }
+    }
+
     // The other way in must find the same records, or else none.
     let bytes_of = |telegram: &Telegram<'_>| {
         telegram.records().flatten().map(|record| record.as_bytes().to_vec()).collect::<Vec<_>>()

@@ -9,11 +9,7 @@
 //! Fields come low byte first, but for the withdrawn mode 2.
 
 use mbus_frame::{Ci, Control, DeviceType, Identity, LongFrame, Manufacturer, MeterId, PrimaryAddress};
-use nom::{
-    IResult, Parser,
-    combinator::peek,
-    number::{self, Endianness},
-};
+use nom::{IResult, Parser, combinator::peek, number::Endianness};
 
 use crate::{
     Content, Error, ErrorKind, Framing, Status,
@@ -209,8 +205,7 @@ impl Header {
             return Ok((Self::EMPTY, Content::Empty, bytes));
         };
         let ci = Ci(ci);
-        let unknown = if ci::is_dlms(ci) { ErrorKind::Dlms } else { ErrorKind::UnknownCi };
-        let (form, content) = ci::announced_by(ci, framing.is_wireless()).ok_or(unknown.at(0))?;
+        let (form, content) = ci::announced_by(ci, framing.is_wireless()).ok_or_else(|| unknown_ci(ci))?;
         let order = if ci::is_high_byte_first(ci) { Endianness::Big } else { Endianness::Little };
         let parsed = match form {
             HeaderForm::Absent => Ok((fields, Self::EMPTY)),
@@ -253,32 +248,66 @@ impl Header {
     }
 }
 
-type Parsed<'a> = IResult<&'a [u8], Header, ()>;
+fn unknown_ci(ci: Ci) -> Error {
+    if ci::is_dlms(ci) { ErrorKind::Dlms } else { ErrorKind::UnknownCi }.at(0)
+}
+
+type Parsed<'a, T> = IResult<&'a [u8], T, ()>;
 
 #[inline]
-fn short_fields(input: &[u8], order: Endianness) -> Parsed<'_> {
-    let (input, access_number) = number::u8().parse_complete(input)?;
-    let (input, status) = number::u8().parse_complete(input)?;
-    let (input, configuration) = number::u16(order).parse_complete(input)?;
-    Ok((input, Header { access_number, status, configuration, ..Header::EMPTY }))
+fn short_fields(input: &[u8], order: Endianness) -> Parsed<'_, Header> {
+    (byte, byte, word(order))
+        .map(|(access_number, status, configuration)| Header {
+            access_number,
+            status,
+            configuration,
+            ..Header::EMPTY
+        })
+        .parse(input)
 }
 
 #[inline]
-fn long_fields(input: &[u8], order: Endianness) -> Parsed<'_> {
-    let (input, id) = number::u32(order).map(MeterId::from_bcd).parse_complete(input)?;
-    let (input, manufacturer) = number::u16(order).map(Manufacturer::from_code).parse_complete(input)?;
-    let (input, version) = number::u8().parse_complete(input)?;
-    let (input, device_type) = number::u8().map(DeviceType).parse_complete(input)?;
+fn long_fields(input: &[u8], order: Endianness) -> Parsed<'_, Header> {
+    let (input, id) = meter_id(order).parse(input)?;
+    let (input, manufacturer) = word(order).map(Manufacturer::from_code).parse(input)?;
+    let (input, version) = byte(input)?;
+    let (input, device_type) = byte.map(DeviceType).parse(input)?;
     let (input, short) = short_fields(input, order)?;
     Ok((input, Header { meter: Some(Identity::new(id, manufacturer, version, device_type)), ..short }))
 }
 
-fn fixed_fields(input: &[u8], order: Endianness) -> Parsed<'_> {
-    let (input, id) = number::u32(order).map(MeterId::from_bcd).parse_complete(input)?;
-    let (input, access_number) = number::u8().parse_complete(input)?;
-    let (input, status) = number::u8().parse_complete(input)?;
+fn fixed_fields(input: &[u8], order: Endianness) -> Parsed<'_, Header> {
+    let (input, (id, access_number, status)) = (meter_id(order), byte, byte).parse(input)?;
     // The units belong to the payload, but also hold the medium.
-    let (input, units) = peek(number::le_u16()).parse_complete(input)?;
-    let meter = Identity::new(id, Manufacturer::from_code(0), 0, FixedData::device_type(units.to_le_bytes()));
+    let (input, device_type) = peek(array.map(FixedData::device_type)).parse(input)?;
+    let meter = Identity::new(id, Manufacturer::from_code(0), 0, device_type);
     Ok((input, Header { meter: Some(meter), access_number, status, ..Header::EMPTY }))
+}
+
+fn meter_id<'a>(order: Endianness) -> impl Parser<&'a [u8], Output = MeterId, Error = ()> {
+    let digits = move |bytes| {
+        if order == Endianness::Big { u32::from_be_bytes(bytes) } else { u32::from_le_bytes(bytes) }
+    };
+    array.map(digits).map(MeterId::from_bcd)
+}
+
+fn word<'a>(order: Endianness) -> impl Parser<&'a [u8], Output = u16, Error = ()> {
+    array.map(
+        move |bytes| {
+            if order == Endianness::Big { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
+        },
+    )
+}
+
+#[inline]
+fn byte(input: &[u8]) -> Parsed<'_, u8> {
+    array.map(|[byte]| byte).parse(input)
+}
+
+/// The next `N` bytes. nom's own parsers of numbers slice their input in a way that leaves a path to
+/// a panic in a firmware image.
+#[inline]
+fn array<const N: usize>(input: &[u8]) -> Parsed<'_, [u8; N]> {
+    let (&bytes, rest) = input.split_first_chunk().ok_or(nom::Err::Error(()))?;
+    Ok((rest, bytes))
 }

@@ -1,15 +1,24 @@
 //! OBIS codes for the records that have a sure one.
+//!
+//! ```text
+//! A - B : C . D . E * F
+//! medium, channel, quantity, processing, tariff or kind, stored value
+//! ```
 
 use core::{fmt, str::FromStr};
 
 use mbus_frame::{DeviceType, ParseError};
-
-use crate::{
-    Function::{self, *},
-    Modifier,
-    Quantity::{self, *},
-    Record,
+use nom::{
+    IResult, Parser,
+    character::complete::{self as text, char},
+    combinator::{all_consuming, opt},
+    sequence::preceded,
 };
+
+use crate::{Function, Modifier, Quantity, Record};
+
+/// The value of group F that means "not used".
+const NOT_USED: u8 = 255;
 
 /// An OBIS code (IEC 62056-61), printed as `1-0:1.8.0*255`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,12 +39,10 @@ impl Obis {
     /// Hands the text of `Display` to `write`, piece by piece, without `core::fmt`.
     #[inline]
     pub fn write_ascii<E>(self, mut write: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        let (mut text, mut len) = ([0; 24], 0);
-        let mut push = |byte| {
-            text.get_mut(len).into_iter().for_each(|slot| *slot = byte);
-            len += 1;
-        };
-        for (group, mark) in self.0.into_iter().zip(MARKS) {
+        let mut text = [0; MAX_TEXT_LEN];
+        let mut slots = text.iter_mut();
+        let mut push = |byte| slots.next().into_iter().for_each(|slot| *slot = byte);
+        for (index, group) in self.0.into_iter().enumerate() {
             if group >= 100 {
                 push(b'0' + group / 100);
             }
@@ -43,18 +50,20 @@ impl Obis {
                 push(b'0' + group / 10 % 10);
             }
             push(b'0' + group % 10);
-            push(mark);
+            MARKS.get(index).copied().into_iter().for_each(&mut push);
         }
-        write(text.get(..len - 1).unwrap_or_default())
+        let len = MAX_TEXT_LEN - slots.len();
+        write(text.get(..len).unwrap_or_default())
     }
 }
 
-/// What follows each group.
-const MARKS: [u8; 6] = *b"-:..* ";
+/// What stands between the groups.
+const MARKS: [u8; 5] = *b"-:..*";
+const MAX_TEXT_LEN: usize = 6 * 3 + MARKS.len();
 
 impl fmt::Display for Obis {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_ascii(|text| f.pad(str::from_utf8(text).unwrap_or_default()))
+        self.write_ascii(|text| f.pad(str::from_utf8(text).map_err(|_| fmt::Error)?))
     }
 }
 
@@ -63,18 +72,56 @@ impl FromStr for Obis {
 
     /// Takes the form of `Display`. Without `*` and the last group, that is 255.
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let parse = || {
-            let (mut rest, last) = text.split_once('*').unwrap_or((text, "255"));
-            let mut group = |mark| {
-                let (digits, after) = rest.split_once(mark)?;
-                rest = after;
-                digits.parse().ok()
-            };
-            let [a, b, c, d] = [group('-')?, group(':')?, group('.')?, group('.')?];
-            Some(Self([a, b, c, d, rest.parse().ok()?, last.parse().ok()?]))
-        };
-        parse().ok_or(ParseError::expected("an OBIS code such as 1-0:1.8.0*255"))
+        let after = |mark| preceded(char(mark), group);
+        match all_consuming((group, after('-'), after(':'), after('.'), after('.'), opt(after('*'))))
+            .parse(text)
+        {
+            Ok((_, (a, b, c, d, e, f))) => Ok(Self([a, b, c, d, e, f.unwrap_or(NOT_USED)])),
+            Err(_) => Err(ParseError::expected("an OBIS code such as 1-0:1.8.0*255")),
+        }
     }
+}
+
+fn group(input: &str) -> IResult<&str, u8, ()> {
+    preceded(opt(char('+')), text::u8).parse(input)
+}
+
+/// Value group A.
+#[derive(Clone, Copy)]
+enum Medium {
+    Any = 0,
+    Electricity = 1,
+    Allocator = 4,
+    Cooling = 5,
+    Heat = 6,
+    Gas = 7,
+    ColdWater = 8,
+    HotWater = 9,
+}
+
+impl Medium {
+    /// Combined heat and cooling meters have no medium of their own.
+    const fn of(device_type: DeviceType) -> Self {
+        match device_type {
+            DeviceType::ELECTRICITY => Self::Electricity,
+            DeviceType::HEAT_COST_ALLOCATOR => Self::Allocator,
+            DeviceType::COOLING_OUTLET | DeviceType::COOLING_INLET => Self::Cooling,
+            DeviceType::HEAT_OUTLET | DeviceType::HEAT_INLET => Self::Heat,
+            DeviceType::GAS => Self::Gas,
+            DeviceType::WATER | DeviceType::COLD_WATER => Self::ColdWater,
+            DeviceType::WARM_WATER | DeviceType::HOT_WATER => Self::HotWater,
+            _ => Self::Any,
+        }
+    }
+}
+
+/// Which value of a quantity a record holds, among those that can have a code.
+#[derive(Clone, Copy)]
+enum Which {
+    Now,
+    AtDueDate,
+    InTariff(u8),
+    Maximum,
 }
 
 impl Record<'_> {
@@ -83,146 +130,83 @@ impl Record<'_> {
     /// The table rests on open implementations and has not been checked against the OMS list.
     #[inline]
     pub fn obis(&self, device_type: DeviceType) -> Option<Obis> {
-        let (has_code, is_for_any_medium) = *QUANTITIES.get(self.quantity() as usize)?;
-        // Most records are settled here, before the search.
-        if !has_code || self.storage() > 1 {
-            return None;
-        }
-        let (storage, tariff) = (self.storage() as u8, u8::try_from(self.tariff()).ok()?);
+        let which = match (self.function(), self.storage(), self.tariff(), self.subunit()) {
+            (Function::Instantaneous, 0, 0, 0) => Which::Now,
+            (Function::Instantaneous, 1, 0, 0) => Which::AtDueDate,
+            (Function::Instantaneous, 0, tariff @ 1..=4, 0) => Which::InTariff(tariff as u8),
+            (Function::Maximum, 0, 0, 0) => Which::Maximum,
+            _ => return None,
+        };
         let mut modifiers = self.modifiers().filter(|modifier| *modifier != Modifier::NO_ERROR);
-        let (modifier, None, 0) = (modifiers.next(), modifiers.next(), self.subunit()) else {
+        let (modifier, None) = (modifiers.next(), modifiers.next()) else {
             return None;
         };
-        let medium = if is_for_any_medium { 0 } else { medium_of(device_type) };
-        let wanted = key(&(medium, self.quantity(), modifier, self.function(), storage, tariff, [0; 3]));
-        let (_, [c, d, e]) = *BY_KEY.get(BY_KEY.binary_search_by_key(&wanted, |(key, _)| *key).ok()?)?;
-        Some(Obis([medium, 0, c, d, e, 255]))
+        let medium = match self.quantity() {
+            Quantity::ErrorFlags | Quantity::FabricationNumber | Quantity::OperatingTime => Medium::Any,
+            _ => Medium::of(device_type),
+        };
+        let [c, d, e] = groups_c_to_e(medium, self.quantity(), modifier, which)?;
+        Some(Obis([medium as u8, 0, c, d, e, NOT_USED]))
     }
 }
 
-/// All that a row asks of a record, as one number.
-#[inline]
-const fn key(&(medium, quantity, modifier, function, storage, tariff, _): &Row) -> u64 {
-    let [code, table] = match modifier {
-        Some(modifier) => [modifier.code(), 1 + modifier.is_extended() as u8],
-        None => [0; 2],
-    };
-    u64::from_le_bytes([quantity as u8, medium, code, table, function as u8, storage, tariff, 0])
+/// The table of codes.
+fn groups_c_to_e(
+    medium: Medium,
+    quantity: Quantity,
+    modifier: Option<Modifier>,
+    which: Which,
+) -> Option<[u8; 3]> {
+    use {Medium::*, Quantity::*, Which::*};
+    const FORWARD: Option<Modifier> = Some(Modifier::FORWARD);
+    const BACKWARD: Option<Modifier> = Some(Modifier::BACKWARD);
+    Some(match (medium, quantity, modifier, which) {
+        (Medium::Any, ErrorFlags, None, Now) => [97, 97, 0],
+        (Medium::Any, FabricationNumber, None, Now) => [96, 1, 0],
+        (Medium::Any, OperatingTime, None, Now) => [96, 8, 0],
+
+        (Electricity, Energy, None | FORWARD, Now) => [1, 8, 0],
+        (Electricity, Energy, None | FORWARD, InTariff(tariff)) => [1, 8, tariff],
+        (Electricity, Energy, BACKWARD, Now) => [2, 8, 0],
+        (Electricity, Energy, BACKWARD, InTariff(tariff)) => [2, 8, tariff],
+        (Electricity, Power, None | FORWARD, Now) => [1, 7, 0],
+        (Electricity, Power, BACKWARD, Now) => [2, 7, 0],
+        (Electricity, Power, None, Maximum) => [1, 6, 0],
+        (Electricity, Power, BACKWARD, Maximum) => [2, 6, 0],
+        (Electricity, ReactiveEnergy, None, Now) => [3, 8, 0],
+        (Electricity, ReactiveEnergy, BACKWARD, Now) => [4, 8, 0],
+        (Electricity, ReactivePower, None, Now) => [3, 7, 0],
+        (Electricity, ReactivePower, BACKWARD, Now) => [4, 7, 0],
+        (Electricity, Frequency, None, Now) => [14, 7, 0],
+        (Electricity, Current, Some(Modifier::PHASE_L1), Now) => [31, 7, 0],
+        (Electricity, Current, Some(Modifier::PHASE_L2), Now) => [51, 7, 0],
+        (Electricity, Current, Some(Modifier::PHASE_L3), Now) => [71, 7, 0],
+        (Electricity, Voltage, Some(Modifier::PHASE_L1), Now) => [32, 7, 0],
+        (Electricity, Voltage, Some(Modifier::PHASE_L2), Now) => [52, 7, 0],
+        (Electricity, Voltage, Some(Modifier::PHASE_L3), Now) => [72, 7, 0],
+
+        (Allocator, HeatCostAllocation, None, Now) => [1, 0, 0],
+        (Allocator, HeatCostAllocation, None, AtDueDate) => [1, 2, 0],
+
+        (Heat | Cooling, Energy, None, Now) => [1, 0, 0],
+        (Heat | Cooling, Energy, None, AtDueDate) => [1, 2, 0],
+        (Heat | Cooling, Energy, None, InTariff(tariff @ 1..=2)) => [1, 0, tariff],
+        (Heat | Cooling, Volume, None, Now) => [2, 0, 0],
+        (Heat | Cooling, Volume, None, AtDueDate) => [2, 2, 0],
+        (Heat | Cooling, Power, None, Now) => [8, 0, 0],
+        (Heat | Cooling, VolumeFlow, None, Now) => [9, 0, 0],
+        (Heat | Cooling, FlowTemperature, None, Now) => [10, 0, 0],
+        (Heat | Cooling, ReturnTemperature, None, Now) => [11, 0, 0],
+        (Heat | Cooling, TemperatureDifference, None, Now) => [12, 0, 0],
+
+        (Gas, Volume, None, Now) => [3, 1, 0],
+        (Gas, Volume, Some(Modifier::UNCORRECTED), Now) => [3, 0, 0],
+        (Gas, VolumeFlow, None, Now) => [43, 15, 0],
+
+        (ColdWater | HotWater, Volume, None, Now) => [1, 0, 0],
+        (ColdWater | HotWater, Volume, None, AtDueDate) => [1, 2, 0],
+        (ColdWater | HotWater, VolumeFlow, None, Now) => [2, 0, 0],
+        (ColdWater | HotWater, FlowTemperature, None, Now) => [3, 0, 0],
+        _ => return None,
+    })
 }
-
-#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-static BY_KEY: [(u64, [u8; 3]); CODES.len()] = {
-    let mut sorted = [(0, [0; 3]); CODES.len()];
-    let mut row = 0;
-    while row < CODES.len() {
-        let mut place = row;
-        while place > 0 && sorted[place - 1].0 > key(&CODES[row]) {
-            sorted[place] = sorted[place - 1];
-            place -= 1;
-        }
-        sorted[place] = (key(&CODES[row]), CODES[row].6);
-        row += 1;
-    }
-    sorted
-};
-
-/// For each quantity, whether it has a code, and whether that is the same for every medium.
-#[expect(clippy::indexing_slicing, reason = "evaluated by the compiler")]
-static QUANTITIES: [(bool, bool); 256] = {
-    let mut quantities = [(false, false); 256];
-    let mut row = 0;
-    while row < CODES.len() {
-        quantities[CODES[row].1 as usize] = (true, CODES[row].0 == 0);
-        row += 1;
-    }
-    quantities
-};
-
-/// Value group A. Combined heat and cooling meters have none.
-const fn medium_of(device_type: DeviceType) -> u8 {
-    match device_type {
-        DeviceType::ELECTRICITY => 1,
-        DeviceType::HEAT_COST_ALLOCATOR => 4,
-        DeviceType::COOLING_OUTLET | DeviceType::COOLING_INLET => 5,
-        DeviceType::HEAT_OUTLET | DeviceType::HEAT_INLET => 6,
-        DeviceType::GAS => 7,
-        DeviceType::WATER | DeviceType::COLD_WATER => 8,
-        DeviceType::WARM_WATER | DeviceType::HOT_WATER => 9,
-        _ => 0,
-    }
-}
-
-/// Medium (0 is any, for all rows of a quantity), quantity, modifier, function, storage, tariff, and the groups C, D and E.
-type Row = (u8, Quantity, Option<Modifier>, Function, u8, u8, [u8; 3]);
-
-const CODES: &[Row] = &[
-    (1, Current, Some(Modifier::PHASE_L1), Instantaneous, 0, 0, [31, 7, 0]),
-    (1, Current, Some(Modifier::PHASE_L2), Instantaneous, 0, 0, [51, 7, 0]),
-    (1, Current, Some(Modifier::PHASE_L3), Instantaneous, 0, 0, [71, 7, 0]),
-    (6, Energy, None, Instantaneous, 0, 0, [1, 0, 0]),
-    (6, Energy, None, Instantaneous, 1, 0, [1, 2, 0]),
-    (6, Energy, None, Instantaneous, 0, 1, [1, 0, 1]),
-    (6, Energy, None, Instantaneous, 0, 2, [1, 0, 2]),
-    (1, Energy, None, Instantaneous, 0, 0, [1, 8, 0]),
-    (1, Energy, Some(Modifier::FORWARD), Instantaneous, 0, 0, [1, 8, 0]),
-    (1, Energy, Some(Modifier::BACKWARD), Instantaneous, 0, 0, [2, 8, 0]),
-    (1, Energy, None, Instantaneous, 0, 1, [1, 8, 1]),
-    (1, Energy, Some(Modifier::FORWARD), Instantaneous, 0, 1, [1, 8, 1]),
-    (1, Energy, Some(Modifier::BACKWARD), Instantaneous, 0, 1, [2, 8, 1]),
-    (1, Energy, None, Instantaneous, 0, 2, [1, 8, 2]),
-    (1, Energy, Some(Modifier::FORWARD), Instantaneous, 0, 2, [1, 8, 2]),
-    (1, Energy, Some(Modifier::BACKWARD), Instantaneous, 0, 2, [2, 8, 2]),
-    (1, Energy, None, Instantaneous, 0, 3, [1, 8, 3]),
-    (1, Energy, Some(Modifier::FORWARD), Instantaneous, 0, 3, [1, 8, 3]),
-    (1, Energy, Some(Modifier::BACKWARD), Instantaneous, 0, 3, [2, 8, 3]),
-    (1, Energy, None, Instantaneous, 0, 4, [1, 8, 4]),
-    (1, Energy, Some(Modifier::FORWARD), Instantaneous, 0, 4, [1, 8, 4]),
-    (1, Energy, Some(Modifier::BACKWARD), Instantaneous, 0, 4, [2, 8, 4]),
-    (5, Energy, None, Instantaneous, 0, 0, [1, 0, 0]),
-    (5, Energy, None, Instantaneous, 1, 0, [1, 2, 0]),
-    (5, Energy, None, Instantaneous, 0, 1, [1, 0, 1]),
-    (5, Energy, None, Instantaneous, 0, 2, [1, 0, 2]),
-    (0, ErrorFlags, None, Instantaneous, 0, 0, [97, 97, 0]),
-    (0, FabricationNumber, None, Instantaneous, 0, 0, [96, 1, 0]),
-    (6, FlowTemperature, None, Instantaneous, 0, 0, [10, 0, 0]),
-    (5, FlowTemperature, None, Instantaneous, 0, 0, [10, 0, 0]),
-    (8, FlowTemperature, None, Instantaneous, 0, 0, [3, 0, 0]),
-    (9, FlowTemperature, None, Instantaneous, 0, 0, [3, 0, 0]),
-    (1, Frequency, None, Instantaneous, 0, 0, [14, 7, 0]),
-    (4, HeatCostAllocation, None, Instantaneous, 0, 0, [1, 0, 0]),
-    (4, HeatCostAllocation, None, Instantaneous, 1, 0, [1, 2, 0]),
-    (0, OperatingTime, None, Instantaneous, 0, 0, [96, 8, 0]),
-    (6, Power, None, Instantaneous, 0, 0, [8, 0, 0]),
-    (1, Power, None, Instantaneous, 0, 0, [1, 7, 0]),
-    (1, Power, Some(Modifier::FORWARD), Instantaneous, 0, 0, [1, 7, 0]),
-    (1, Power, Some(Modifier::BACKWARD), Instantaneous, 0, 0, [2, 7, 0]),
-    (1, Power, None, Maximum, 0, 0, [1, 6, 0]),
-    (1, Power, Some(Modifier::BACKWARD), Maximum, 0, 0, [2, 6, 0]),
-    (5, Power, None, Instantaneous, 0, 0, [8, 0, 0]),
-    (1, ReactiveEnergy, None, Instantaneous, 0, 0, [3, 8, 0]),
-    (1, ReactiveEnergy, Some(Modifier::BACKWARD), Instantaneous, 0, 0, [4, 8, 0]),
-    (1, ReactivePower, None, Instantaneous, 0, 0, [3, 7, 0]),
-    (1, ReactivePower, Some(Modifier::BACKWARD), Instantaneous, 0, 0, [4, 7, 0]),
-    (6, ReturnTemperature, None, Instantaneous, 0, 0, [11, 0, 0]),
-    (5, ReturnTemperature, None, Instantaneous, 0, 0, [11, 0, 0]),
-    (6, TemperatureDifference, None, Instantaneous, 0, 0, [12, 0, 0]),
-    (5, TemperatureDifference, None, Instantaneous, 0, 0, [12, 0, 0]),
-    (1, Voltage, Some(Modifier::PHASE_L1), Instantaneous, 0, 0, [32, 7, 0]),
-    (1, Voltage, Some(Modifier::PHASE_L2), Instantaneous, 0, 0, [52, 7, 0]),
-    (1, Voltage, Some(Modifier::PHASE_L3), Instantaneous, 0, 0, [72, 7, 0]),
-    (6, Volume, None, Instantaneous, 0, 0, [2, 0, 0]),
-    (6, Volume, None, Instantaneous, 1, 0, [2, 2, 0]),
-    (5, Volume, None, Instantaneous, 0, 0, [2, 0, 0]),
-    (5, Volume, None, Instantaneous, 1, 0, [2, 2, 0]),
-    (7, Volume, None, Instantaneous, 0, 0, [3, 1, 0]),
-    (7, Volume, Some(Modifier::UNCORRECTED), Instantaneous, 0, 0, [3, 0, 0]),
-    (8, Volume, None, Instantaneous, 0, 0, [1, 0, 0]),
-    (8, Volume, None, Instantaneous, 1, 0, [1, 2, 0]),
-    (9, Volume, None, Instantaneous, 0, 0, [1, 0, 0]),
-    (9, Volume, None, Instantaneous, 1, 0, [1, 2, 0]),
-    (6, VolumeFlow, None, Instantaneous, 0, 0, [9, 0, 0]),
-    (5, VolumeFlow, None, Instantaneous, 0, 0, [9, 0, 0]),
-    (7, VolumeFlow, None, Instantaneous, 0, 0, [43, 15, 0]),
-    (8, VolumeFlow, None, Instantaneous, 0, 0, [2, 0, 0]),
-    (9, VolumeFlow, None, Instantaneous, 0, 0, [2, 0, 0]),
-];

@@ -129,6 +129,85 @@ fn modifiers_change_unit_scale_and_type() {
 }
 
 #[test]
+fn us_gallons_have_their_unit() {
+    assert_shown(&[
+        ("01 93 3D FF", "volume (non-metric): -1 USgal"),
+        ("01 90 3D 07", "volume (non-metric): 0.007 USgal"),
+        ("01 94 F5 3D 07", "volume (non-metric): 7 USgal"),
+        ("01 93 A2 3D 07", "volume (per-hour, non-metric): 7 USgal/h"),
+        ("01 93 BD 22 07", "volume (non-metric, per-hour): 7 USgal/h"),
+        ("01 93 BD 49 07", "volume (non-metric, upper-limit-exceed-count): 7"),
+        ("01 BB 3D 07", "volume-flow (non-metric): 7"),
+        ("01 FB 22 07", "volume: 0.7 USgal"),
+        ("01 FB 23 07", "volume: 7 USgal"),
+        ("01 FB 24 07", "volume-flow: 0.007 USgal/min"),
+        ("01 FB 25 07", "volume-flow: 7 USgal/min"),
+        ("01 FB 26 07", "volume-flow: 7 USgal/h"),
+    ]);
+}
+
+#[test]
+fn a_rating_factor_counts_4096ths() {
+    for code in ["68", "6A", "6B", "6C", "6D", "6E"] {
+        assert_eq!(record(&format!("02 FB {code} 00 18")).value(), Decimal::new(15, -1).into(), "{code}");
+    }
+    for (hex, expected) in [
+        ("02 FB 68 01 00", Decimal::new(244_140_625, -12)),
+        ("02 FB 68 00 80", 8.into()),
+        ("0A FB 68 96 40", 1.into()),
+        ("05 FB 68 00 00 C0 45", Decimal::new(15, -1)),
+        ("02 FB E8 75 00 18", Decimal::new(15, -2)),
+        ("02 FB E8 FC 11 00 18", Decimal::new(15, -1)),
+        ("02 FB E8 49 00 18", 6144.into()),
+        ("02 FB 69 00 18", 6144.into()),
+    ] {
+        let record = record(hex);
+        assert_eq!(record.value().to_decimal(), Some(expected), "{hex}");
+        assert_eq!(record.unscaled_value().to_decimal().unwrap().shifted(record.exponent()), Some(expected));
+    }
+    assert_eq!(record("02 FB 68 FF FF").value(), Value::Invalid);
+}
+
+#[test]
+fn data_with_control_characters_is_no_text() {
+    assert_eq!(record("0D FF 5F 04 00 82 07 41").value(), Value::Bytes(&[0, 0x82, 7, 0x41]));
+    for codes in ["7F", "6F", "FD 91 FF 01"] {
+        assert_eq!(record(&format!("0D {codes} 02 41 0A")).value(), Value::Bytes(&[0x41, 0x0A]), "{codes}");
+    }
+    assert_eq!(record("0D FD 16 03 41 00 42").value(), Value::Bytes(&[0x41, 0, 0x42]));
+    assert_eq!(record("0D FD 11 03 42 0A 41").value(), "A\nB".into());
+    assert_eq!(record("0D 7F 02 42 41").value(), "AB".into());
+    assert_eq!(record("0D FD 11 04 00 00 42 41").value(), "AB\0\0".into());
+}
+
+#[test]
+fn records_are_equal_by_bytes_and_meaning() {
+    let records: Vec<_> = Records::new(bytes("01 13 07  01 13 07  01 13 08  09 13 07")).flatten().collect();
+    assert_eq!(
+        records.iter().map(|other| *other == records[0]).collect::<Vec<_>>(),
+        [true, true, false, false]
+    );
+    assert_ne!(Records::in_command(bytes("01 93 00 07")).next(), Some(Ok(record("01 93 00 07"))));
+}
+
+#[test]
+fn codes_say_what_kind_of_value_to_expect() {
+    for (hex, kind, scale) in [
+        ("00 93 74", ValueKind::Number, (Unit::NONE, -2)),
+        ("00 6C", ValueKind::Time, (Unit::NONE, 0)),
+        ("00 DA 6F", ValueKind::Time, (Unit::NONE, 0)),
+        ("00 EC F5 51", ValueKind::Number, (Unit::MINUTE, -1)),
+        ("00 93 1F", ValueKind::Bytes, (Unit::NONE, 0)),
+        ("00 FD 3B", ValueKind::Bytes, (Unit::NONE, 0)),
+    ] {
+        let record = record(hex);
+        assert_eq!((record.value_kind(), record.scale_of_modifiers()), (kind, scale), "{hex}");
+        assert_eq!(ValueKind::of(Some(record.quantity()), record.modifiers()), kind);
+    }
+    assert_eq!((0..128).filter(|vife| Modifier::from_vife(*vife).gives_date()).count(), 13);
+}
+
+#[test]
 fn a_plain_text_unit_comes_in_either_order() {
     for hex in ["02 FC 74 03 48 52 25 44 0D", "02 FC 03 48 52 25 74 44 0D"] {
         assert_eq!(record(hex).to_string(), "plain-text-unit: 33.96 %RH");

@@ -145,3 +145,106 @@ fn the_current_value_is_never_another_one() {
         [1, 2, 3, 4, 5].map(Decimal::from)
     );
 }
+
+fn stored(hex: &str) -> Telegram<'static> {
+    Telegram::from_frame(mbus_frame::LongFrame::parse_stored(bytes(hex)).unwrap()).unwrap()
+}
+
+#[test]
+fn records_are_listed_in_either_direction_but_only_a_meters_are_readings() {
+    for (start, is_from_meter) in [
+        (format!("53 F0 5B {METER} 01 00 00 00"), true),
+        (format!("73 F0 5B {METER} 01 00 00 00"), true),
+        ("08 01 5A 01 00 00 00".into(), true),
+        (format!("53 05 5B {METER} 01 00 00 00"), false),
+        ("53 05 5A 01 00 00 00".into(), false),
+        ("73 F0 51".into(), false),
+    ] {
+        let telegram = stored(&format!("{start} 01 16 07  01 86 01 08"));
+        assert!(telegram.header().announces_records());
+        assert_eq!(
+            (telegram.content(), telegram.is_from_meter()),
+            (Content::Command, is_from_meter),
+            "{start}"
+        );
+        let second =
+            if is_from_meter { "energy (too-many-difes): invalid Wh" } else { "energy (add): 8000 Wh" };
+        assert_eq!(shown(&telegram), ["volume: 7 m3", second]);
+        assert_eq!(
+            telegram.current(Quantity::Volume, Unit::CUBIC_METRE).ok(),
+            is_from_meter.then_some(7.into())
+        );
+    }
+}
+
+#[test]
+fn an_echoed_request_is_not_from_a_meter() {
+    for hex in ["53 05 50", &format!("73 FD 52 {METER}"), "53 05 BD", "53 05 B1 00"] {
+        assert!(!stored(hex).is_from_meter(), "{hex}");
+    }
+    let encrypted_push = format!("53 F0 5B {METER} 01 00 10 05");
+    for hex in ["08 05 78", "08 05 70 08", "08 05 A0 01", "53 FF 00 01", &encrypted_push] {
+        assert!(stored(hex).is_from_meter(), "{hex}");
+    }
+}
+
+#[test]
+fn dlms_is_named() {
+    for (hex, is_dlms) in
+        [("00 01", true), ("1F", true), ("7D 00 00 00 00", true), ("66", false), ("78", false)]
+    {
+        assert_eq!(telegram(hex).header().announces_dlms(), is_dlms, "{hex}");
+    }
+    assert!(Header::parse(&[0x1F], Framing::Stripped).unwrap_err().to_string().contains("DLMS"));
+    assert_eq!(Header::parse(&[0x20], Framing::Stripped).unwrap_err().kind(), ErrorKind::UnknownCi);
+}
+
+#[test]
+fn bare_records_are_a_telegram() {
+    let payload = bytes("AA BB 01 16 07 3F");
+    let bare = Telegram::from_records(payload, 2).unwrap();
+    assert_eq!(bare.current(Quantity::Volume, Unit::CUBIC_METRE), Ok(7.into()));
+    assert_eq!(bare.records().find_map(Result::err).unwrap().offset(), 5);
+    assert_eq!((bare.id(), bare.link().primary_address(), bare.link().as_bytes()), (None, None, payload));
+    let meter = telegram(&format!("72 {METER} 00 00 00 00")).identity();
+    assert_eq!(bare.with_meter(meter.unwrap()).identity(), meter);
+    assert_eq!(Telegram::from_records(payload, 7).unwrap_err().kind(), ErrorKind::TruncatedPrefix);
+}
+
+#[test]
+fn a_record_is_found_by_its_position() {
+    for hex in ["78 2F 01 16 07 2F 02 6C BF 15", "73 78 56 34 12 0A 00 E9 7E 01 00 00 00 35 01 00 00"] {
+        let telegram = telegram(hex);
+        let second = telegram.records().flatten().nth(1).unwrap();
+        assert_eq!((telegram.record_at(second.position()), telegram.record_at(0)), (Some(second), None));
+    }
+}
+
+#[test]
+fn status_flags_combine_and_states_do_not() {
+    let status = Status::BUSY | Status::POWER_LOW | Status::APPLICATION_ERROR;
+    assert_eq!(status.to_string(), "application error, power low");
+    assert!(
+        status.contains(Status::POWER_LOW) && !status.contains(Status::POWER_LOW | Status::TEMPORARY_ERROR)
+    );
+    assert!(!Status::ALARM.contains(Status::BUSY));
+}
+
+#[cfg(feature = "alloc")]
+#[test]
+fn an_owned_telegram_keeps_protection_and_offsets() {
+    let (link, header, plain) =
+        telegram(&format!("72 {METER} 00 00 00 00 01 16 07 01 16 08 3F")).into_parts();
+    let mut decrypted = plain.with_bytes(bytes("01 16 01 01 16 08 3F"));
+    decrypted.security = Security::Decrypted;
+    decrypted.unprotected_len = 4;
+    decrypted.message_counter = Some(9);
+    for payload in [plain, decrypted, Payload::new(Content::Records, bytes("01 16 02"))] {
+        let owned = OwnedTelegram::from(Telegram::from_parts(link, header, payload));
+        assert_eq!(owned.telegram().into_parts(), (link, header, payload));
+    }
+    let owned = OwnedTelegram::from(Telegram::from_parts(link, header, decrypted));
+    let kept = std::thread::spawn(move || owned).join().unwrap();
+    assert_eq!(kept.telegram().current(Quantity::Volume, Unit::CUBIC_METRE), Ok(1.into()));
+    assert_eq!(kept.telegram().records().find_map(Result::err).unwrap().offset(), 25);
+}

@@ -3,6 +3,12 @@
 use core::fmt;
 
 /// The C field: what a frame is for.
+///
+/// ```text
+/// bit        7  6  5               4                 3..0
+/// a request  0  1  frame count     bit 5 is valid    function
+/// a reply    0  0  an alarm waits  no room for data  function
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]

@@ -1,4 +1,12 @@
 //! The frame formats, parsed and built.
+//!
+//! ```text
+//! acknowledgement  E5
+//! short            10 | C | A | checksum | 16
+//! long             68 | L | L | 68 | C | A | CI | data | checksum | 16
+//! ```
+//!
+//! L counts the bytes from C to the end of the data, and the checksum is their sum.
 
 use crate::{Ci, Control, Error, ErrorKind, PrimaryAddress};
 
@@ -9,6 +17,8 @@ const STOP: u8 = 0x16;
 const LONG_PREFIX_LEN: usize = 4;
 /// C, A and CI.
 const FIELDS_LEN: usize = 3;
+/// The most that an L field can count.
+const MAX_BODY_LEN: usize = 255;
 /// The checksum and the stop byte.
 const END_LEN: usize = 2;
 
@@ -29,7 +39,7 @@ impl<'a> Frame<'a> {
     /// The byte that acknowledges a request.
     pub const ACK: u8 = 0xE5;
     /// The length of the longest frame.
-    pub const MAX_LEN: usize = LONG_PREFIX_LEN + 255 + END_LEN;
+    pub const MAX_LEN: usize = LONG_PREFIX_LEN + MAX_BODY_LEN + END_LEN;
 
     /// Checks that `bytes` are exactly one frame.
     #[inline]
@@ -94,11 +104,15 @@ pub struct LongFrame<'a> {
     bytes: &'a [u8],
     /// From C to the end of the data: 3 to 255 bytes.
     body: &'a [u8],
+    control: Control,
+    address: PrimaryAddress,
+    ci: Ci,
+    data: &'a [u8],
 }
 
 impl<'a> LongFrame<'a> {
     /// The most bytes that can follow the CI.
-    pub const MAX_DATA_LEN: usize = 255 - FIELDS_LEN;
+    pub const MAX_DATA_LEN: usize = MAX_BODY_LEN - FIELDS_LEN;
 
     /// Checks that `bytes` are exactly one long frame.
     #[inline]
@@ -109,11 +123,25 @@ impl<'a> LongFrame<'a> {
     /// Takes a frame as gateways store it: from the C field to the last data byte.
     /// There is no checksum to check.
     pub fn parse_stored(body: &'a [u8]) -> Result<Self, Error> {
-        match body.len() {
-            ..FIELDS_LEN => Err(truncated(body, FIELDS_LEN)),
-            FIELDS_LEN..=255 => Ok(Self { bytes: body, body }),
-            _ => Err(ErrorKind::TooLong.at(255)),
+        if body.len() > MAX_BODY_LEN {
+            return Err(ErrorKind::TooLong.at(MAX_BODY_LEN));
         }
+        Self::with_body(body, body)
+    }
+
+    #[inline]
+    fn with_body(bytes: &'a [u8], body: &'a [u8]) -> Result<Self, Error> {
+        let &[control, address, ci, ref data @ ..] = body else {
+            return Err(truncated(body, FIELDS_LEN));
+        };
+        Ok(Self {
+            bytes,
+            body,
+            control: Control(control),
+            address: PrimaryAddress(address),
+            ci: Ci(ci),
+            data,
+        })
     }
 
     #[inline]
@@ -130,7 +158,7 @@ impl<'a> LongFrame<'a> {
             return Err(truncated(bytes, end + END_LEN));
         };
         check_end(body, [*sum, *stop], end)?;
-        Ok((Self { bytes: frame, body }, rest))
+        Ok((Self::with_body(frame, body)?, rest))
     }
 
     /// Writes a frame into `buffer`. [`as_bytes`](Self::as_bytes) then gives what to send.
@@ -152,7 +180,8 @@ impl<'a> LongFrame<'a> {
         let too_small = ErrorKind::BufferTooSmall.at(buffer.len());
         let (prefix, rest) = buffer.split_first_chunk_mut().ok_or(too_small)?;
         let mut slots = rest.iter_mut();
-        let (mut len, mut sum) = (0u8, 0u8);
+        let mut len = 0u8;
+        let mut sum = 0u8;
         for byte in [control.0, address.0, ci.0].into_iter().chain(data) {
             len = len.checked_add(1).ok_or(ErrorKind::TooLong.at(Frame::MAX_LEN - END_LEN))?;
             sum = sum.wrapping_add(byte);
@@ -165,36 +194,28 @@ impl<'a> LongFrame<'a> {
         Self::parse_prefix(buffer).map(|(frame, _)| frame)
     }
 
-    #[inline]
-    fn fields(&self) -> [u8; FIELDS_LEN] {
-        self.body.first_chunk().copied().unwrap_or_default()
-    }
-
     /// The C field.
     #[inline]
     pub fn control(&self) -> Control {
-        let [control, _, _] = self.fields();
-        Control(control)
+        self.control
     }
 
     /// The A field.
     #[inline]
     pub fn address(&self) -> PrimaryAddress {
-        let [_, address, _] = self.fields();
-        PrimaryAddress(address)
+        self.address
     }
 
     /// The CI field.
     #[inline]
     pub fn ci(&self) -> Ci {
-        let [_, _, ci] = self.fields();
-        Ci(ci)
+        self.ci
     }
 
     /// The bytes after the CI. A control frame has none.
     #[inline]
     pub fn data(&self) -> &'a [u8] {
-        self.body.get(FIELDS_LEN..).unwrap_or_default()
+        self.data
     }
 
     /// The frame as gateways store it: from the C field to the last data byte.

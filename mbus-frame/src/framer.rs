@@ -42,7 +42,7 @@ impl Framer {
 
     /// How many bytes are held and not yet returned as a frame or skipped.
     pub fn pending(&self) -> usize {
-        self.held().len()
+        self.end - self.start
     }
 
     /// How many bytes have belonged to no frame so far. The count wraps around.
@@ -50,18 +50,15 @@ impl Framer {
         self.skipped
     }
 
-    fn held(&self) -> &[u8] {
-        self.buffer.get(self.start..self.end).unwrap_or_default()
-    }
-
     fn search(&mut self, input: &mut &[u8], silent: bool) -> Option<Frame<'_>> {
         let rest_len = loop {
-            match Frame::parse_prefix(self.held()).map_err(|error| error.kind()) {
+            match Frame::parse_prefix(self.buffer.get(self.start..self.end)?).map_err(|error| error.kind()) {
                 Ok((_, rest)) => break rest.len(),
                 Err(ErrorKind::Truncated { missing }) if !silent || self.start == self.end => {
                     if input.is_empty() {
                         return None;
                     }
+                    self.move_to_front();
                     self.take(input, missing.into());
                 }
                 Err(_) => {
@@ -75,19 +72,25 @@ impl Framer {
         Some(frame)
     }
 
-    /// Moves the unfinished frame to the front, where it always fits, and adds to it.
-    fn take(&mut self, input: &mut &[u8], wanted: usize) {
-        let cells = Cell::from_mut(self.buffer.as_mut_slice()).as_slice_of_cells();
-        if self.start > 0 {
-            // `copy_within` would link a panic.
-            for (to, from) in cells.iter().zip(cells.get(self.start..self.end).unwrap_or_default()) {
-                to.set(from.get());
-            }
-            (self.start, self.end) = (0, self.end - self.start);
+    /// Moves the unfinished frame to the front of the buffer, where the whole of it fits.
+    fn move_to_front(&mut self) {
+        if self.start == 0 {
+            return;
         }
+        // `copy_within` would link a panic.
+        let cells = Cell::from_mut(self.buffer.as_mut_slice()).as_slice_of_cells();
+        for (to, from) in cells.iter().zip(cells.iter().take(self.end).skip(self.start)) {
+            to.set(from.get());
+        }
+        self.end -= self.start;
+        self.start = 0;
+    }
+
+    /// Adds up to `wanted` bytes from the front of `input` to the unfinished frame.
+    fn take(&mut self, input: &mut &[u8], wanted: usize) {
         let (taken, rest) = input.split_at_checked(wanted).unwrap_or((input, &[]));
-        for (to, byte) in cells.get(self.end..).unwrap_or_default().iter().zip(taken) {
-            to.set(*byte);
+        for (slot, byte) in self.buffer.iter_mut().skip(self.end).zip(taken) {
+            *slot = *byte;
         }
         self.end += taken.len();
         *input = rest;

@@ -1,8 +1,15 @@
 //! Who a meter is: ID, manufacturer, version and device type.
+//!
+//! ```text
+//! long header, selection  ID (4) | manufacturer (2) | version | device type
+//! radio link              manufacturer (2) | ID (4) | version | device type
+//! ```
+//!
+//! The manufacturer's code holds three letters of five bits, the first one highest, where `A` is 1.
 
 use core::{fmt, str::FromStr};
 
-use crate::{DeviceType, ParseError};
+use crate::{DeviceType, ParseError, hex_digits};
 
 /// A meter's identification number, as printed on it: eight digits.
 ///
@@ -32,10 +39,8 @@ impl MeterId {
     /// The eight digits in ASCII, hex digits in lower case.
     #[inline]
     pub fn to_ascii(self) -> [u8; 8] {
-        core::array::from_fn(|place| match (self.0 >> (28 - 4 * place)) as u8 & 0xF {
-            digit @ 0..=9 => b'0' + digit,
-            digit => b'a' - 10 + digit,
-        })
+        let [[a, b], [c, d], [e, f], [g, h]] = self.0.to_be_bytes().map(hex_digits::lower);
+        [a, b, c, d, e, f, g, h]
     }
 }
 
@@ -44,17 +49,17 @@ impl FromStr for MeterId {
 
     /// Takes one to eight digits, so leading zeros may be missing.
     fn from_str(text: &str) -> Result<Self, ParseError> {
-        let digits = |id: u32, byte: u8| Some(id << 4 | char::from(byte).to_digit(16)?);
+        let digits = |id: u32, byte: u8| Some(id << 4 | u32::from(hex_digits::digit_value(byte)?));
         match text.bytes().try_fold(0, digits) {
             Some(id) if (1..=8).contains(&text.len()) => Ok(Self(id)),
-            _ => Err(ParseError { expected: "a meter ID of up to 8 digits" }),
+            _ => Err(ParseError::expected("a meter ID of up to 8 digits")),
         }
     }
 }
 
 impl fmt::Display for MeterId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(str::from_utf8(&self.to_ascii()).unwrap_or_default())
+        f.pad(str::from_utf8(&self.to_ascii()).map_err(|_| fmt::Error)?)
     }
 }
 
@@ -141,13 +146,13 @@ impl FromStr for Manufacturer {
         <[u8; 3]>::try_from(text.as_bytes())
             .ok()
             .and_then(|letters| Self::from_ascii(letters.map(|letter| letter.to_ascii_uppercase())))
-            .ok_or(ParseError { expected: "a manufacturer of three letters" })
+            .ok_or(ParseError::expected("a manufacturer of three letters"))
     }
 }
 
 impl fmt::Display for Manufacturer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(str::from_utf8(&self.to_ascii()).unwrap_or_default())
+        f.pad(str::from_utf8(&self.to_ascii()).map_err(|_| fmt::Error)?)
     }
 }
 

@@ -42,3 +42,14 @@ fn serde_uses_the_printed_forms() {
     assert_eq!(serde_json::to_string(&meter).unwrap(), json);
     assert_eq!(serde_json::from_str::<Identity>(json).unwrap(), meter);
 }
+
+#[test]
+fn hex_digits_agree_with_core() {
+    use mbus_frame::hex_digits::*;
+    for byte in 0..=255 {
+        assert_eq!(digit_value(byte).map(u32::from), char::from(byte).to_digit(16));
+        assert_eq!([lower(byte), upper(byte)].concat(), format!("{byte:02x}{byte:02X}").into_bytes());
+        assert_eq!([lower(byte), upper(byte)].map(decode), [Some(byte); 2]);
+    }
+    assert_eq!([*b"0g", *b"g0"].map(decode), [None; 2]);
+}

@@ -31,7 +31,7 @@ impl<'a> Field<'a> {
         let (kind, exponent) = (interpretation.meaning.kind, interpretation.meaning.exponent);
         let value = match (self.format, kind, self.bytes.len()) {
             (Format::Text, Kind::Bytes, _) => Value::Bytes(self.bytes),
-            (Format::Text, ..) => self.text(),
+            (Format::Text, ..) => self.text(interpretation.is_proprietary()),
             (.., 0) => Value::Missing,
             (_, Kind::Bytes, _) | (Format::Binary, _, 9..) => Value::Bytes(self.bytes),
             (Format::Binary, Kind::Time, len) => time(self.bits(), len),
@@ -57,14 +57,15 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// Meters send binary data under the length bytes of text too, and control characters give it away.
-    fn text(self) -> Value<'a> {
+    /// Meters send binary data under the length bytes of text too. Where the standard does not say
+    /// what a field holds, any control character gives that away, and elsewhere a zero byte does.
+    fn text(self, is_proprietary: bool) -> Value<'a> {
         let mut text = self.bytes;
         // Zero bytes at either end only pad a text to the size of its field.
         while let [0, rest @ ..] | [rest @ .., 0] = text {
             text = rest;
         }
-        if text.iter().any(|byte| byte.is_ascii_control() && !matches!(byte, b'\t' | b'\n' | b'\r')) {
+        if text.iter().any(|byte| *byte == 0 || is_proprietary && char::from(*byte).is_control()) {
             return Value::Bytes(self.bytes);
         }
         Value::Text(Text::from_wire(self.bytes, !self.high_byte_first))

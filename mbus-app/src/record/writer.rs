@@ -1,4 +1,4 @@
-//! Building records.
+//! Building records: the search for a register's codes, and the coding of its value.
 
 use super::{
     coding::{Coding, Format, MAX_TEXT_LVAR, fixed_field},
@@ -62,7 +62,7 @@ impl<'b> RecordWriter<'b> {
             let steps = in_steps(register, value)?;
             let meaning = out.vif(register, &steps)?;
             out.data(coding, meaning, &steps)?;
-            let record = only_record(out.written(), in_command)?;
+            let record = only_record(out.written()?, in_command)?;
             if !register.matches(&record) {
                 return Err(ErrorKind::NoCode);
             }
@@ -99,7 +99,8 @@ impl<'b> RecordWriter<'b> {
         if self.closed {
             return Err(ErrorKind::AfterManufacturerData.at(self.len));
         }
-        let mut draft = Draft { buffer: self.buffer.get_mut(self.len..).unwrap_or_default(), len: 0 };
+        let free = self.buffer.get_mut(self.len..).ok_or(ErrorKind::BufferTooSmall.at(self.len))?;
+        let mut draft = Draft { buffer: free, len: 0 };
         write(&mut draft).map_err(|kind| kind.at(self.len))?;
         self.len += draft.len;
         Ok(())
@@ -146,8 +147,8 @@ struct Draft<'b> {
 }
 
 impl Draft<'_> {
-    fn written(&self) -> &[u8] {
-        self.buffer.get(..self.len).unwrap_or_default()
+    fn written(&self) -> Result<&[u8], ErrorKind> {
+        self.buffer.get(..self.len).ok_or(ErrorKind::BufferTooSmall)
     }
 
     fn extend(&mut self, bytes: impl IntoIterator<Item = u8>) -> Result<(), ErrorKind> {
@@ -225,6 +226,7 @@ impl Draft<'_> {
             }
             (Value::Real(real), _) => real.unscaled().to_bits().into(),
             (Value::Time(time) | Value::Recurring(time), _) => encode_time(time, len),
+            // What is left is written as invalid: the most negative number, or all ones.
             (_, Format::Binary) if meaning.kind == Kind::Signed => 1 << ((8 * len + 63) % 64),
             _ => u64::MAX,
         };
@@ -248,7 +250,8 @@ impl Draft<'_> {
 
 /// The low digits of `number`; a minus takes the place of the top digit.
 fn bcd(number: Decimal, len: usize) -> u64 {
-    let (mut left, mut bits) = (number.mantissa().unsigned_abs() as u64, 0);
+    let mut left = number.mantissa().unsigned_abs() as u64;
+    let mut bits = 0;
     for place in 0..2 * len {
         let digit = if number.mantissa() < 0 && place + 1 == 2 * len { 0xF } else { left % 10 };
         bits |= digit << (4 * place);

@@ -4,7 +4,7 @@ use core::{fmt, str::FromStr};
 
 use mbus_frame::ParseError;
 
-use super::Decimal;
+use super::decimal::Decimal;
 
 /// A sign, 20 digits and the zeros of the largest exponent.
 const MAX_TEXT_LEN: usize = 1 + 20 + 128;
@@ -19,27 +19,27 @@ impl Decimal {
         separator: u8,
         mut write: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        // Filled from its end. The zeros of the exponent, on either side, are already there.
-        let mut text = [b'0'; MAX_TEXT_LEN];
-        let (decimals, zeros) = match (self.exponent, self.magnitude) {
-            (..0, _) => (usize::from(self.exponent.unsigned_abs()), 0),
-            (_, 0) => (0, 0),
-            (exponent, _) => (0, exponent as usize),
-        };
-        let point = if decimals > 0 { MAX_TEXT_LEN - 1 - decimals } else { MAX_TEXT_LEN };
-        let (mut start, mut left) = (MAX_TEXT_LEN - zeros, self.magnitude);
-        let mut put = |place: usize, byte| text.get_mut(place).into_iter().for_each(|slot| *slot = byte);
-        put(point, separator);
-        while left > 0 {
-            start -= if start - 1 == point { 2 } else { 1 };
-            let (tens, ones) = split_last_digit(left);
-            put(start, b'0' + ones);
-            left = tens;
+        // The text is made from its last digit to its first.
+        let mut text = [0; MAX_TEXT_LEN];
+        let mut slots = text.iter_mut();
+        let mut prepend = |byte| slots.next_back().into_iter().for_each(|slot| *slot = byte);
+        let mut left = self.magnitude;
+        if self.exponent < 0 {
+            for _ in self.exponent..0 {
+                prepend(take_last_digit(&mut left));
+            }
+            prepend(separator);
+        } else if left != 0 {
+            (0..self.exponent).for_each(|_| prepend(b'0'));
         }
-        start = start.min(point - 1) - usize::from(self.negative);
+        prepend(take_last_digit(&mut left));
+        while left != 0 {
+            prepend(take_last_digit(&mut left));
+        }
         if self.negative {
-            put(start, b'-');
+            prepend(b'-');
         }
+        let start = slots.len();
         write(text.get(start..).unwrap_or_default())
     }
 
@@ -51,19 +51,11 @@ impl Decimal {
     }
 }
 
-/// A 32-bit machine divides 16 bits at a time, because its division of 64 bits is 900 bytes of code.
 #[inline]
-fn split_last_digit(number: u64) -> (u64, u8) {
-    if cfg!(target_pointer_width = "64") { (number / 10, (number % 10) as u8) } else { long_division(number) }
-}
-
-fn long_division(mut number: u64) -> (u64, u8) {
-    let mut remainder = 0;
-    for _ in 0..4 {
-        let part = remainder << 16 | (number >> 48) as u32;
-        (number, remainder) = (number << 16 | u64::from(part / 10), part % 10);
-    }
-    (number, remainder as u8)
+fn take_last_digit(number: &mut u64) -> u8 {
+    let digit = (*number % 10) as u8;
+    *number /= 10;
+    b'0' + digit
 }
 
 fn split_sign(text: &[u8]) -> (bool, &[u8]) {
@@ -75,8 +67,12 @@ fn split_sign(text: &[u8]) -> (bool, &[u8]) {
 
 fn parse(text: &[u8], separator: u8) -> Option<Decimal> {
     let (negative, mut rest) = split_sign(text);
-    let (mut magnitude, mut exponent) = (0u64, 0i16);
-    let (mut has_digits, mut in_fraction, mut is_full) = (false, false, false);
+    let mut magnitude = 0u64;
+    let mut exponent = 0i16;
+    let mut has_digits = false;
+    let mut in_fraction = false;
+    // Once the magnitude is full, only zeros can follow, which raise the exponent.
+    let mut is_full = false;
     while let [byte, after @ ..] = rest {
         rest = after;
         match *byte {
@@ -84,10 +80,14 @@ fn parse(text: &[u8], separator: u8) -> Option<Decimal> {
                 let digit = u64::from(byte - b'0');
                 match magnitude.checked_mul(10).and_then(|tens| tens.checked_add(digit)) {
                     Some(longer) if !is_full => magnitude = longer,
-                    _ if digit == 0 => (is_full, exponent) = (true, exponent.checked_add(1)?),
+                    _ if digit == 0 => {
+                        is_full = true;
+                        exponent = exponent.checked_add(1)?;
+                    }
                     _ => return None,
                 }
-                (has_digits, exponent) = (true, exponent.checked_sub(in_fraction.into())?);
+                has_digits = true;
+                exponent = exponent.checked_sub(in_fraction.into())?;
             }
             b'e' | b'E' => exponent = exponent.checked_add(parse_exponent(core::mem::take(&mut rest))?)?,
             byte if byte == separator && !in_fraction => in_fraction = true,
@@ -121,7 +121,7 @@ impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = Self { negative: false, ..*self };
         digits.write_ascii(b'.', |text| {
-            f.pad_integral(!self.negative, "", str::from_utf8(text).unwrap_or_default())
+            f.pad_integral(!self.negative, "", str::from_utf8(text).map_err(|_| fmt::Error)?)
         })
     }
 }
@@ -129,17 +129,5 @@ impl fmt::Display for Decimal {
 impl fmt::Debug for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn long_division_agrees_with_the_machine() {
-        for number in
-            (0..64).flat_map(|shift| [u64::MAX >> shift, 1 << shift, 0x9E37_79B9_7F4A_7C15 >> shift])
-        {
-            assert_eq!(super::long_division(number), (number / 10, (number % 10) as u8));
-        }
     }
 }

@@ -2,6 +2,7 @@
 
 mod decimal;
 mod decimal_text;
+mod month_length;
 mod real;
 mod shortest;
 mod text;
@@ -38,7 +39,7 @@ pub enum Value<'a> {
     /// A date or time with fields that mean "every", such as 1 January of every year.
     Recurring(TimePoint),
     /// Bytes in wire order: a container, a compact profile, a key, a number of more than 64 bits,
-    /// or what came as text and has control characters.
+    /// or binary data under the length byte of a text, as in a manufacturer's field with control characters.
     Bytes(&'a [u8]),
     /// The record has no data.
     Missing,

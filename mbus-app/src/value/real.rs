@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use super::{Decimal, shortest::shortest};
+use super::{decimal::Decimal, shortest::shortest};
 
 /// A 32-bit real as the meter sent it, and the power of ten that scales it.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,7 +4,7 @@
 //! `f64`. Here the real and the two ends of its rounding interval are scaled exactly, and digits
 //! are then dropped for as long as the interval still holds the result.
 
-use super::Decimal;
+use super::decimal::Decimal;
 
 pub(super) fn shortest(real: f32) -> Option<Decimal> {
     let bits = real.to_bits();
@@ -25,13 +25,16 @@ pub(super) fn shortest(real: f32) -> Option<Decimal> {
     let mut exponent = (twos * 1233) >> 12;
     let (below, below_is_exact) = scaled(mantissa - gap_below, twos, -exponent);
     let (above, above_is_exact) = scaled(mantissa + 2, twos, -exponent);
-    let (mut low, mut high) =
-        (below + u32::from(!(below_is_exact && owns_ends)), above - u32::from(above_is_exact && !owns_ends));
-    // Doubled, so that it can be rounded.
+    let mut low = below + u32::from(!(below_is_exact && owns_ends));
+    let mut high = above - u32::from(above_is_exact && !owns_ends);
+    // The real itself is counted in halves, so that it can be rounded.
     let (mut halves, _) = scaled(2 * mantissa, twos, -exponent);
 
     while low.div_ceil(10) <= high / 10 {
-        (low, high, halves, exponent) = (low.div_ceil(10), high / 10, halves / 10, exponent + 1);
+        low = low.div_ceil(10);
+        high /= 10;
+        halves /= 10;
+        exponent += 1;
     }
     let nearest = halves.div_ceil(2).max(low).min(high);
     Some(Decimal::from_parts(bits >> 31 == 1, nearest.into(), exponent as i8))
@@ -39,14 +42,10 @@ pub(super) fn shortest(real: f32) -> Option<Decimal> {
 
 /// The whole part of `number` times `2^twos` times `10^tens`, and whether that is all of it.
 fn scaled(number: u32, twos: i32, tens: i32) -> (u32, bool) {
-    // Between 10^-8 and 10^7, where readings lie, 64 bits hold the product. Firmware has no room for a shortcut.
-    if let (0..=15, shift @ 0..64, false) = (tens, -twos - tens, cfg!(target_os = "none")) {
-        let product = u64::from(number) * 5u64.pow(tens as u32);
-        return ((product >> shift) as u32, product.trailing_zeros() >= shift as u32);
-    }
-    // Digits of 16 bits, so that no step needs more than 32. Eleven hold the largest product.
+    // The number is held in digits of 16 bits, so that no step needs more than 32. Eleven hold the largest product.
     let mut digits = [number as u16, (number >> 16) as u16, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-    let (mut len, mut is_exact) = (2, true);
+    let mut len = 2;
+    let mut is_exact = true;
     // Each step takes as many twos or fives as fit one digit.
     let steps = |base: u32, most: i32, mut count: i32| {
         core::iter::from_fn(move || {

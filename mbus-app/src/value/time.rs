@@ -2,8 +2,7 @@
 
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, Timelike};
 
-/// Stands in for "every year", in which 29 February exists.
-const A_LEAP_YEAR: i32 = 2000;
+use super::month_length::month_length;
 
 /// A date, a time of day or both, by the meter's own clock. It has no time zone.
 ///
@@ -53,8 +52,8 @@ impl TimePoint {
     #[inline]
     pub(super) fn exists(&self) -> bool {
         // Where a field means "every", January and its first day stand in, as they rule nothing out.
-        let (month, day) = (self.month.unwrap_or(1), self.day.unwrap_or(1));
-        NaiveDate::from_ymd_opt(self.year.unwrap_or(A_LEAP_YEAR), month.into(), day.into()).is_some()
+        let days = month_length(self.year, self.month.unwrap_or(1));
+        (1..=days).contains(&self.day.unwrap_or(1))
             && self.hour.is_none_or(|hour| hour < 24)
             && self.minute.is_none_or(|minute| minute < 60)
             && self.second.is_none_or(|second| second < 60)

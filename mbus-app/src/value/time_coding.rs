@@ -1,12 +1,17 @@
 //! The bit layouts of the calendar types G, J, F and I, which have 2, 3, 4 and 6 bytes.
 //!
 //! ```text
-//! G  date (2)                                     bit  7       6       5       4..0
-//! J  second | minute | hour                 date, low  year, bits 2..0 ------  day
-//! F  minute | hour | date (2)              date, high  year, bits 6..3 (7..4)  month (3..0)
-//! I  second | minute | hour | date (2) | week    hour  F: summer, century (2)  hour
-//!                                              minute  invalid -       minute (5..0)
-//!                                              second  -    I: summer  second (5..0)
+//! G  date (2)
+//! J  second | minute | hour
+//! F           minute | hour | date (2)
+//! I  second | minute | hour | date (2) | week
+//!
+//! bit         7          6          5  4  3  2  1  0
+//! second      .          I: summer  second ---------
+//! minute      invalid    .          minute ---------
+//! hour        F: summer  F: century -  hour --------
+//! date, low   year, bits 2..0 -------  day ---------
+//! date, high  year, bits 6..3 ----------  month ----
 //! ```
 //!
 //! A field with all bits set means "every", but for the day, where 0 does.

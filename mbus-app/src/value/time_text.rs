@@ -94,12 +94,17 @@ impl FromStr for TimePoint {
     /// [is summer time](Self::is_summer_time), so the result never is.
     fn from_str(text: &str) -> Result<Self, ParseError> {
         match all_consuming(alt((date_and_time, time_of_day))).parse(text) {
-            Ok((_, time)) if time.exists() => Ok(time),
+            Ok((_, time)) if time.exists() && is_in_calendar(&time) => Ok(time),
             _ => Err(ParseError::expected(
                 "a date or time that exists, such as 2024-03-13, 2024-03-13T11:11 or 21:58:07",
             )),
         }
     }
+}
+
+/// Text can name years that no meter can, and `exists` does not know those.
+fn is_in_calendar(time: &TimePoint) -> bool {
+    time.year.is_none() || time.month.is_none() || time.day.is_none() || time.to_date().is_some()
 }
 
 fn date_and_time(text: &str) -> IResult<&str, TimePoint, ()> {

@@ -19,6 +19,7 @@ pub(crate) struct Interpretation {
     /// A modifier marks the value as unusable.
     pub(crate) has_error: bool,
     pub(crate) is_profile: bool,
+    has_manufacturers_vife: bool,
 }
 
 impl Interpretation {
@@ -26,7 +27,14 @@ impl Interpretation {
     #[inline]
     pub(crate) fn plain(meaning: Meaning) -> Self {
         let in_4096ths = meaning.kind == Kind::Rating;
-        Self { meaning, in_4096ths, has_factors: false, has_error: false, is_profile: false }
+        Self {
+            meaning,
+            in_4096ths,
+            has_factors: false,
+            has_error: false,
+            is_profile: false,
+            has_manufacturers_vife: false,
+        }
     }
 
     /// A code with its modifiers in wire order.
@@ -37,7 +45,7 @@ impl Interpretation {
         let mut correction = 0i8;
         for modifier in modifiers {
             match modifier.effect() {
-                Effect::Label => {}
+                Effect::Label => result.has_manufacturers_vife |= modifier == Modifier::MANUFACTURER_SPECIFIC,
                 // The ten VIFEs that a record can have stay far from an overflow.
                 Effect::Scale(exponent) => correction = correction.wrapping_add(exponent),
                 Effect::Replace(base, kind) => {
@@ -66,6 +74,12 @@ impl Interpretation {
         self.meaning.base = base;
         self.meaning.exponent = exponent;
         self.in_4096ths = false;
+    }
+
+    /// Whether only the manufacturer knows what the data is.
+    pub(crate) const fn is_proprietary(self) -> bool {
+        self.has_manufacturers_vife
+            || matches!(self.meaning.quantity, Quantity::ManufacturerSpecific | Quantity::Reserved)
     }
 
     /// The same with another power of ten.
