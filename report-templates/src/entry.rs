@@ -1,7 +1,7 @@
-//! What goes into a report.
+//! A telegram on its way into a report.
 
 use chrono::NaiveDateTime;
-use mbus_app::{Identity, Manufacturer, Telegram};
+use mbus_app::Telegram;
 
 /// A telegram, the time of its readout, and what else the gateway knows about it.
 ///
@@ -84,23 +84,6 @@ impl<'a> Entry<'a> {
     pub const fn created(&self) -> NaiveDateTime {
         self.facts.created
     }
-
-    /// A number that is the same for all telegrams of one meter, and for no other's.
-    pub(crate) fn meter_key(&self) -> u64 {
-        /// The top bit of a manufacturer's code is no part of its name, so it can mark other keys.
-        const NAMELESS: u16 = 0x8000;
-        let header = self.telegram.header();
-        let (Some(id), Some(device_type)) = (header.id(), header.device_type()) else {
-            let address = self.telegram.link().primary_address().map_or(0, |address| address.0);
-            return u64::MAX << 8 | u64::from(address);
-        };
-        let (code, version) = header
-            .identity()
-            .map_or((NAMELESS, 0), |meter| (meter.manufacturer().code() & !NAMELESS, meter.version()));
-        u64::from_le_bytes(
-            Identity::new(id, Manufacturer::from_code(code), version, device_type).to_header_bytes(),
-        )
-    }
 }
 
 /// Entries that a writer can visit more than once, in any order.
@@ -128,26 +111,5 @@ impl<const N: usize> Entries for [Entry<'_>; N] {
 impl Entries for std::vec::Vec<Entry<'_>> {
     fn entry(&self, index: usize) -> Option<Entry<'_>> {
         self.as_slice().entry(index)
-    }
-}
-
-/// What a finished report holds.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Summary {
-    pub(crate) values: usize,
-    pub(crate) incomplete: usize,
-}
-
-impl Summary {
-    /// How many decoded values were written. A raw report has none.
-    pub const fn values(&self) -> usize {
-        self.values
-    }
-
-    /// How many entries lack values in a decoded report, because their telegram is still encrypted
-    /// or has a bad record. Its [`records`](Telegram::records) end with the error.
-    pub const fn incomplete(&self) -> usize {
-        self.incomplete
     }
 }

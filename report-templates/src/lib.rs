@@ -1,7 +1,8 @@
 //! The reports of Elvaco and solvimus M-Bus gateways, written and read.
 //!
 //! An [`Entry`] is a telegram with the time of its readout. [`elvaco`] and [`solvimus`] write entries
-//! into any [`Sink`], without an allocator. [`read`] goes the other way.
+//! into any [`Sink`], without an allocator. [`read`] goes the other way, and an [`AnyEntry`] takes what
+//! was read from one report into another.
 //!
 //! ```
 //! use report_templates::{Entry, SliceSink, elvaco, mbus_app::Telegram};
@@ -47,24 +48,27 @@
 #[cfg(feature = "std")]
 extern crate std;
 
+mod any_entry;
 #[cfg(feature = "std")]
 mod batch;
+mod data_point;
 pub mod elvaco;
 mod entry;
 mod error;
 mod file_name;
+mod key;
 mod options;
 mod out;
 pub mod read;
-mod records;
-mod shape;
 mod sink;
 pub mod solvimus;
+mod summary;
 mod words;
 
+pub use any_entry::{AnyEntries, AnyEntry};
 #[cfg(feature = "std")]
 pub use batch::Batch;
-pub use entry::{Entries, Entry, Summary};
+pub use entry::{Entries, Entry};
 pub use error::{Error, ErrorKind};
 pub use file_name::FileName;
 pub use mbus_app;
@@ -72,7 +76,5 @@ pub use options::{DecimalSeparator, Encoding};
 #[cfg(feature = "std")]
 pub use sink::IoSink;
 pub use sink::{FnSink, Sink, SinkFull, SliceSink};
+pub use summary::Summary;
 pub use wmbus;
-
-/// On bare metal flash is scarcer than time, so shortcuts that only save time are left out there.
-const TAKES_SHORTCUTS: bool = !cfg!(target_os = "none");

@@ -45,7 +45,13 @@ impl<'b> SliceSink<'b> {
 
     /// What has been written.
     pub fn as_bytes(&self) -> &[u8] {
-        self.buffer.get(..self.len).unwrap_or_default()
+        self.buffer.get(..self.len).unwrap_or(self.buffer)
+    }
+
+    /// What has been written, for as long as the buffer lives.
+    pub fn into_bytes(self) -> &'b [u8] {
+        let buffer = &*self.buffer;
+        buffer.get(..self.len).unwrap_or(buffer)
     }
 }
 
@@ -53,20 +59,11 @@ impl Sink for SliceSink<'_> {
     type Error = SinkFull;
 
     fn write(&mut self, bytes: &[u8]) -> Result<(), SinkFull> {
-        append(self.buffer, &mut self.len, bytes).then_some(()).ok_or(SinkFull)
+        let room = self.buffer.get_mut(self.len..).and_then(|rest| rest.get_mut(..bytes.len()));
+        room.ok_or(SinkFull)?.copy_from_slice(bytes);
+        self.len += bytes.len();
+        Ok(())
     }
-}
-
-/// Copies `bytes` behind the first `len` of `buffer`, if they fit.
-#[inline]
-pub(crate) fn append(buffer: &mut [u8], len: &mut usize, bytes: &[u8]) -> bool {
-    let end = len.wrapping_add(bytes.len());
-    let Some(room) = buffer.get_mut(*len..end) else {
-        return false;
-    };
-    room.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = *byte);
-    *len = end;
-    true
 }
 
 /// The error of a [`SliceSink`].

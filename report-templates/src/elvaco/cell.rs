@@ -1,55 +1,72 @@
-//! The cell that holds a value.
+//! The cells of a row: a value in the unit of its column, and text.
 
-use mbus_app::{Decimal, Quantity, Record, Text, Unit, Value};
+use mbus_app::{Decimal, Modifier, Quantity, Text, Unit, Value};
 
 use super::vocabulary::quantity_word;
 use crate::{
-    out::{LOWER_HEX, Out, needs_quotes},
-    records::{reads_as_number, without_vif},
+    data_point::{DataPoint, Source, reads_as_number},
+    out::Out,
     words::Word,
 };
 
 /// A number with a fraction has at least so many decimals.
 const MIN_DECIMALS: u8 = 3;
 
-/// What a report knows about a record's VIF.
-pub(super) struct Known {
-    /// `None` for a code that the vocabulary lacks. A plain-text VIF has an empty word.
+/// What a column's heading and its cells agree on.
+pub(super) struct Scale {
+    /// The quantity's word, unless the vocabulary lacks the quantity or the record's VIF.
     pub(super) word: Option<Word>,
     pub(super) unit: Unit,
+    /// The power of ten by which the meter's raw number is multiplied.
     exponent: i8,
 }
 
-impl Known {
-    #[inline]
-    pub(super) fn of(record: &Record<'_>) -> Self {
-        let unit = record.unit().base();
-        let word = match record.quantity() {
-            Quantity::PlainTextUnit => Some(Word::EMPTY),
-            quantity => quantity_word(quantity).filter(|_| unit != Unit::CUBIC_FOOT),
-        };
-        let (unit, exponent) = if word.is_some() { (unit, record.exponent()) } else { without_vif(record) };
+impl Scale {
+    /// As in a gateway, a record whose VIF has no word gets neither its unit nor its power of ten.
+    /// A reading is scaled already, and always keeps its unit.
+    pub(super) fn of(point: &DataPoint<'_>) -> Self {
+        let word = point.quantity.and_then(quantity_word);
+        let whole = Self { word, unit: point.unit, exponent: point.exponent };
+        let Source::Record(record) = &point.source else { return whole };
+        if is_us_unit(point.unit) {
+            let exponent =
+                point.modifiers.iter().map(|modifier| modifier.exponent()).fold(0, i8::saturating_add);
+            let has_metric_vif = point.modifiers.contains(&Modifier::NON_METRIC);
+            return Self { word: word.filter(|_| has_metric_vif), unit: Unit::NONE, exponent };
+        }
+        if word.is_some() || record.quantity() == Quantity::PlainTextUnit {
+            return whole;
+        }
+        let (unit, exponent) = record.scale_of_modifiers();
         Self { word, unit, exponent }
     }
 
     /// Whether a reader takes the column's cells for numbers.
     fn has_unit(&self) -> bool {
-        !matches!(self.unit, Unit::NONE | Unit::PLAIN_TEXT)
+        !matches!(self.unit.base(), Unit::NONE | Unit::PLAIN_TEXT)
     }
 }
 
+/// The vocabulary has words for volumes and flows in metric units only.
+fn is_us_unit(unit: Unit) -> bool {
+    matches!(
+        unit.base(),
+        Unit::CUBIC_FOOT | Unit::US_GALLON | Unit::US_GALLON_PER_MINUTE | Unit::US_GALLON_PER_HOUR
+    )
+}
+
 /// The cell stays empty for an invalid value, and for one that would be misread as a number.
-pub(super) fn write_value(record: &Record<'_>, out: &mut Out<'_>) {
-    let known = Known::of(record);
-    let value = record.value();
-    match value {
-        Value::Text(text) if known.has_unit() && known.exponent != 0 && reads_as_number(text) => {}
+pub(super) fn write_value(point: &DataPoint<'_>, out: &mut Out<'_>) {
+    let scale = Scale::of(point);
+    match point.value {
+        _ if point.has_error() => {}
+        Value::Text(text) if scale.has_unit() && scale.exponent != 0 && reads_as_number(text) => {}
         Value::Text(text) => write_text(text, out),
-        Value::Time(time) => out.time_point(&time, Out::date_time),
-        Value::Bytes(bytes) if known.has_unit() && !record.is_profile() && hex_reads_as_number(bytes) => {}
-        Value::Bytes(bytes) => out.hex_bytes(bytes, LOWER_HEX),
-        _ => {
-            let shift = known.exponent.saturating_sub(record.exponent());
+        Value::Time(time) => out.time_point(time, Out::date_time),
+        Value::Bytes(bytes) if scale.has_unit() && !point.is_profile() && hex_reads_as_number(bytes) => {}
+        Value::Bytes(bytes) => out.lower_hex(bytes),
+        value => {
+            let shift = scale.exponent.saturating_sub(point.exponent);
             if let Some(number) = value.to_decimal().and_then(|number| number.shifted(shift)) {
                 write_number(number, out);
             }
@@ -57,6 +74,7 @@ pub(super) fn write_value(record: &Record<'_>, out: &mut Out<'_>) {
     }
 }
 
+/// Whether all hex digits are decimal ones, or the `e` of an exponent.
 fn hex_reads_as_number(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| matches!((byte >> 4, byte & 0xF), (..=9 | 0xE, ..=9 | 0xE)))
 }
@@ -64,18 +82,20 @@ fn hex_reads_as_number(bytes: &[u8]) -> bool {
 fn write_number(number: Decimal, out: &mut Out<'_>) {
     out.decimal(number);
     if number.exponent() < 0 {
-        (number.exponent().unsigned_abs()..MIN_DECIMALS).for_each(|_| out.byte(b'0'));
+        for _ in number.exponent().unsigned_abs()..MIN_DECIMALS {
+            out.byte(b'0');
+        }
     }
 }
 
 /// A whole cell of text, in quotes only if it needs them.
 pub(super) fn write_text(text: Text<'_>, out: &mut Out<'_>) {
-    let is_quoted = needs_quotes(text);
-    if is_quoted {
-        out.byte(b'"');
-    }
+    let quote = if needs_quotes(text) { "\"" } else { "" };
+    out.ascii(quote);
     out.leading_text(text);
-    if is_quoted {
-        out.byte(b'"');
-    }
+    out.ascii(quote);
+}
+
+pub(super) fn needs_quotes(text: Text<'_>) -> bool {
+    text.chars().any(|character| matches!(character, ';' | '"' | '\r' | '\n'))
 }

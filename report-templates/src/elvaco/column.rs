@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::words::{Word, key_of, rows_from, table, word_of};
+use crate::words::vocabulary;
 
 /// A column that stands before the values.
 ///
@@ -40,21 +40,22 @@ pub enum Column {
     MbusRawValue,
 }
 
-const NAMES: &[(Column, &str)] = &[
-    (Column::SerialNumber, "serial-number"),
-    (Column::DevicePosition, "device-position"),
-    (Column::PrimaryAddress, "primary-address"),
-    (Column::DeviceIdentification, "device-identification"),
-    (Column::Created, "created"),
-    (Column::ValueDataCount, "value-data-count"),
-    (Column::Manufacturer, "manufacturer"),
-    (Column::Version, "version"),
-    (Column::DeviceType, "device-type"),
-    (Column::AccessNumber, "access-number"),
-    (Column::Status, "status"),
-    (Column::Signature, "signature"),
-    (Column::MbusRawValue, "mbus-raw-value"),
-];
+vocabulary! {
+    Column, column_word, column_of:
+    SerialNumber "serial-number"
+    DevicePosition "device-position"
+    PrimaryAddress "primary-address"
+    DeviceIdentification "device-identification"
+    Created "created"
+    ValueDataCount "value-data-count"
+    Manufacturer "manufacturer"
+    Version "version"
+    DeviceType "device-type"
+    AccessNumber "access-number"
+    Status "status"
+    Signature "signature"
+    MbusRawValue "mbus-raw-value"
+}
 
 /// The columns of a raw report, which mostly has no header line.
 pub(crate) const RAW: &[Column] = {
@@ -70,23 +71,18 @@ pub(crate) const LONG_SERIAL_PREFIX: &[u8] = b"ELV";
 pub(crate) const LONG_SERIAL_DIGITS: usize = 12;
 
 impl Column {
-    pub(crate) fn word(self) -> &'static [u8] {
-        word_of(NAMES, self).as_bytes()
-    }
-
-    pub(super) fn heading(self) -> Word {
-        table!(NAMES, |column| column).get(self as usize).unwrap_or(Word::EMPTY)
+    pub(crate) const fn word(self) -> &'static [u8] {
+        column_word(self).as_bytes()
     }
 
     pub(crate) fn of(word: &[u8]) -> Option<Self> {
-        key_of(rows_from!(NAMES, word), word)
-            .or_else(|| word.eq_ignore_ascii_case(b"mbus-raw").then_some(Self::MbusRawValue))
+        column_of(word).or_else(|| word.eq_ignore_ascii_case(b"mbus-raw").then_some(Self::MbusRawValue))
     }
 }
 
 /// The name in the header line.
 impl fmt::Display for Column {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(word_of(NAMES, *self))
+        f.pad(column_word(*self))
     }
 }

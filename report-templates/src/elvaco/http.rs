@@ -117,15 +117,18 @@ impl<'a> Report<'a> {
         agent: &'a UserAgent<'a>,
         meter: Option<MeterId>,
     ) -> Result<impl Iterator<Item = (&'static str, HeaderValue<'a>)> + use<'a>, Error> {
-        if !agent.fields(self.serial).all(|(_, text)| text.bytes().all(|byte| matches!(byte, b' '..=b'~'))) {
+        if !agent
+            .fields(self.settings.serial)
+            .all(|(_, text)| text.bytes().all(|byte| matches!(byte, b' '..=b'~')))
+        {
             return Err(ErrorKind::BadHeaderValue.at(0));
         }
-        let content_type = match self.style.encoding {
+        let content_type = match self.settings.style.encoding {
             Encoding::Latin1 => "application/octet-stream",
             Encoding::Utf8 => "text/plain; charset=utf-8",
         };
         let headers = [
-            ("User-Agent", HeaderValue(Content::UserAgent(agent, self.serial))),
+            ("User-Agent", HeaderValue(Content::UserAgent(agent, self.settings.serial))),
             ("Filename", HeaderValue(Content::FileName(self.file_name(meter)))),
             ("Content-Type", HeaderValue(Content::Fixed(content_type))),
         ];

@@ -2,7 +2,7 @@
 
 use core::str::FromStr;
 
-use mbus_frame::{__private::expected, ParseError};
+use mbus_app::ParseError;
 
 /// The level of a row in a log report, which is written as its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +45,8 @@ impl FromStr for LogLevel {
         let number = text.parse().ok().map(Self);
         let found =
             NAMES.iter().find(|(level, name)| Some(*level) == number || name.eq_ignore_ascii_case(text));
-        found.map(|(level, _)| *level).ok_or(expected("a log level from -2 to 8, or a name such as warning"))
+        found
+            .map(|(level, _)| *level)
+            .ok_or(ParseError::expected("a log level from -2 to 8, or a name such as warning"))
     }
 }

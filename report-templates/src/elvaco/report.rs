@@ -1,24 +1,20 @@
-//! The settings of one report.
+//! One report of a gateway: its settings, its file name, and the writer of its rows.
 
 use chrono::NaiveDateTime;
 use mbus_app::MeterId;
 
-use super::{Template, Writer};
+use super::{Template, Writer, settings::Settings};
 use crate::{
-    DecimalSeparator, Encoding, Error, ErrorKind, FileName, Sink, TAKES_SHORTCUTS,
+    DecimalSeparator, Encoding, Error, ErrorKind, FileName, Sink,
     file_name::Family,
-    out::{Escape, Out, Style, starts_formula},
-    words::Word,
+    out::{Escape, Style, starts_formula},
 };
 
 /// A report of one gateway: its template, its time and its spelling.
 #[derive(Clone, Copy, Debug)]
 pub struct Report<'a> {
-    pub(super) template: Template<'a>,
-    pub(super) serial: &'a str,
-    pub(super) time: NaiveDateTime,
-    pub(super) style: Style,
-    words: &'a [(&'a str, &'a str)],
+    pub(super) settings: Settings<'a>,
+    time: NaiveDateTime,
 }
 
 impl<'a> Report<'a> {
@@ -28,20 +24,20 @@ impl<'a> Report<'a> {
     pub const fn new(template: Template<'a>, serial: &'a str, time: NaiveDateTime) -> Self {
         let style =
             Style { separator: DecimalSeparator::Comma, encoding: Encoding::Latin1, escape: Escape::Csv };
-        Self { template, serial, time, style, words: &[] }
+        Self { settings: Settings { template, serial, style, replacements: &[] }, time }
     }
 
     /// The same with this separator in its values.
     #[must_use]
     pub const fn with_decimal_separator(mut self, separator: DecimalSeparator) -> Self {
-        self.style.separator = separator;
+        self.settings.style.separator = separator;
         self
     }
 
     /// The same in this encoding.
     #[must_use]
     pub const fn with_encoding(mut self, encoding: Encoding) -> Self {
-        self.style.encoding = encoding;
+        self.settings.style.encoding = encoding;
         self
     }
 
@@ -55,44 +51,31 @@ impl<'a> Report<'a> {
         let is_bad = |&(_, word): &(_, &str)| word.chars().any(breaks_cell) || starts_formula(word.into());
         match words.iter().position(is_bad) {
             Some(index) => Err(ErrorKind::BadWord.at(index)),
-            None => Ok(Self { words, ..self }),
+            None => Ok(Self { settings: Settings { replacements: words, ..self.settings }, ..self }),
         }
     }
 
     /// The template.
     pub const fn template(&self) -> &Template<'a> {
-        &self.template
+        &self.settings.template
     }
 
     /// Starts the report, or one meter's part of it if the template has a file for each.
     pub fn writer<S: Sink>(&self, sink: S) -> Writer<'a, S> {
-        Writer::new(*self, sink)
+        Writer::new(self.settings, sink)
     }
 
     /// The gateway's name for the file: `0006123456_valuereport_20100901010000_2108.csv`.
     ///
     /// `meter` counts only if the template has a file for each meter.
     pub fn file_name(&self, meter: Option<MeterId>) -> FileName<'a> {
-        let Template { number, file_name_part: part, is_per_meter, .. } = self.template;
+        let Template { number, file_name_part: part, is_per_meter, .. } = self.settings.template;
         let meter = meter.filter(|_| is_per_meter);
-        FileName { serial: self.serial, meter, time: self.time, family: Family::Elvaco { part, number } }
-    }
-
-    /// Writes an ASCII word of the vocabulary, or the caller's replacement.
-    #[inline]
-    pub(super) fn write_word(&self, word: Word, out: &mut Out<'_>) {
-        if TAKES_SHORTCUTS && self.words.is_empty() {
-            out.ascii_word(word)
-        } else {
-            self.write_any_word(word, out)
-        }
-    }
-
-    /// The same for a unit or a device type, which may hold a `°`.
-    pub(super) fn write_any_word(&self, word: Word, out: &mut Out<'_>) {
-        match self.words.iter().find(|(own, _)| word.is(own)) {
-            Some(&(_, replacement)) => out.text(replacement.into()),
-            None => out.word(word),
+        FileName {
+            serial: self.settings.serial,
+            meter,
+            time: self.time,
+            family: Family::Elvaco { part, number },
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use core::{fmt, str::FromStr};
 
-use mbus_frame::{__private::expected, ParseError};
+use mbus_app::ParseError;
 
 use super::{Column, Column::*, column::RAW};
 
@@ -271,6 +271,6 @@ impl FromStr for Template<'static> {
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let number = text.parse().ok();
         let found = Self::ALL.iter().find(|template| Some(template.number) == number);
-        found.copied().ok_or(expected("the number of an Elvaco template, such as 2108"))
+        found.copied().ok_or(ParseError::expected("the number of an Elvaco template, such as 2108"))
     }
 }

@@ -2,7 +2,7 @@
 
 use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
 
-use crate::words::{Word, key_of, rows_from, table};
+use crate::words::{Word, key_of, vocabulary, word_of};
 
 /// The description of a VIF without a word, before its code: `unknown-fd-7c`.
 pub(crate) const UNKNOWN_VIF: &[u8] = b"unknown";
@@ -15,38 +15,42 @@ pub(crate) const KEYS: [&[u8]; 8] =
     [b"dif=", b"vif=", b"unit=", b"description=", b"kind=", b"tariff=", b"subunit=", b"storagenumber="];
 
 pub(crate) fn quantity_word(quantity: Quantity) -> Option<Word> {
-    table!(QUANTITIES, |quantity| quantity).get(quantity as usize)
+    word_of(QUANTITIES, quantity)
 }
 
 pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
-    key_of(rows_from!(QUANTITIES, word), word)
+    key_of(QUANTITIES, word)
 }
 
 /// Multipliers have no word.
 pub(crate) fn modifier_word(modifier: Modifier) -> Option<Word> {
-    table!(MODIFIERS, |modifier| row_of(modifier)).get(row_of(modifier).into())
+    word_of(MODIFIERS, first_with_same_word(modifier))
 }
 
 /// The codes of a duration share a word, and the column's `unit` tells them apart.
 pub(crate) fn modifier_of(word: &[u8], unit: Unit) -> Option<Modifier> {
-    let first = key_of(rows_from!(MODIFIERS, word), word)?;
+    let first = key_of(MODIFIERS, word)?;
     let mut family = (0..4).map(|step| Modifier::from_vife(first.code() + step));
-    let in_unit = |other: &Modifier| row_of(*other) == row_of(first) && other.apply_to(Unit::NONE) == unit;
+    let in_unit =
+        |other: &Modifier| first_with_same_word(*other) == first && other.apply_to(Unit::NONE) == unit;
     Some(family.find(in_unit).unwrap_or(first))
 }
 
-/// The same number for all codes that share a word.
-const fn row_of(modifier: Modifier) -> u8 {
+/// The four codes of a duration share a word, and so do those of the additive correction.
+pub(crate) const fn first_with_same_word(modifier: Modifier) -> Modifier {
     match modifier.code() {
-        code if modifier.is_extended() => code | 0x80,
-        code @ (0x50..=0x67 | 0x78..=0x7B) => code & !3,
-        code => code,
+        _ if modifier.is_extended() => modifier,
+        code @ 0x50..=0x67 => Modifier::from_vife(code & !3),
+        0x78..=0x7B => ADDITIVE_CORRECTION,
+        _ => modifier,
     }
 }
 
-/// The word for a unit without its factors, which the modifiers' words stand for.
-pub(crate) fn unit_word(unit: Unit) -> Word {
-    table!(UNITS, |unit| unit.base_index()).get(unit.base_index().into()).unwrap_or(Word::EMPTY)
+const ADDITIVE_CORRECTION: Modifier = Modifier::from_vife(0x7B);
+
+/// The word for a unit that has no factors. Those are named by their modifiers' words.
+pub(crate) fn unit_word(unit: Unit) -> Option<Word> {
+    word_of(UNITS, unit)
 }
 
 /// The unit, and the power of ten that brings a number into it. Letter case counts only
@@ -60,28 +64,21 @@ pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
     written.or_else(alias).or_else(|| key_of(UNITS, word).map(|unit| (unit, 0)))
 }
 
-pub(crate) fn function_word(function: Function) -> Word {
-    table!(FUNCTIONS, |function| function).get(function as usize).unwrap_or(Word::EMPTY)
-}
-
-pub(crate) fn function_of(word: &[u8]) -> Option<Function> {
-    key_of(FUNCTIONS, word)
-}
-
-pub(crate) fn device_type_word(device_type: DeviceType) -> Word {
-    table!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(Word(b"reserved"))
+pub(crate) fn device_type_word(device_type: DeviceType) -> &'static str {
+    word_of(DEVICE_TYPES, device_type).map_or("reserved", |word| word.text)
 }
 
 pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
-    key_of(rows_from!(DEVICE_TYPES, word), word)
+    key_of(DEVICE_TYPES, word)
 }
 
-const FUNCTIONS: &[(Function, &str)] = &[
-    (Function::Instantaneous, "inst-value"),
-    (Function::Maximum, "max-value"),
-    (Function::Minimum, "min-value"),
-    (Function::Error, "err-value"),
-];
+vocabulary! {
+    Function, function_word, function_of:
+    Instantaneous "inst-value"
+    Maximum "max-value"
+    Minimum "min-value"
+    Error "err-value"
+}
 
 /// The units that a column can have.
 const UNITS: &[(Unit, &str)] = &[
@@ -299,7 +296,7 @@ const MODIFIERS: &[(Modifier, &str)] = &[
     (Modifier::DATE_OF_BEGIN_OF_LAST, "date-of-begin-of-last"),
     (Modifier::DATE_OF_END_OF_LAST, "date-of-end-of-last"),
     (Modifier::OBIS_DECLARATION, "obis-declaration"),
-    (Modifier::from_vife(0x7B), "additive-correction"),
+    (ADDITIVE_CORRECTION, "additive-correction"),
     (Modifier::FUTURE_VALUE, "future-value"),
     (Modifier::MANUFACTURER_SPECIFIC, MANUFACTURER_SPECIFIC),
     (Modifier::PHASE_L1, "phase-l1"),

@@ -1,22 +1,27 @@
 //! A report, row by row.
+//!
+//! The writer keeps just what the next row depends on: the last header line, and where the last row
+//! stands in its readout.
 
 use chrono::NaiveDateTime;
+use mbus_app::MeterId;
 
 use super::{
-    HeaderLine, Kind, LogLevel, Report,
+    HeaderLine, Kind, LogLevel,
     cell::write_text,
     column::{KEY_HEADER, LOG_HEADER},
+    last_header::LastHeader,
     row::Row,
+    settings::Settings,
 };
 use crate::{
-    Entry, Error, ErrorKind, Sink, Summary,
+    AnyEntry, Entry, Error, ErrorKind, Sink, Summary,
     out::{Out, write_to},
-    shape::{Digest, Shape},
 };
 
 const LINE_END: &[u8] = b"\r\n";
 
-/// Writes a [`Report`] one row at a time, in constant memory. Without rows it writes nothing.
+/// Writes a [`Report`](super::Report) one row at a time, in constant memory. Without rows it writes nothing.
 ///
 /// Each row has reached the sink when its call returns. Once the sink has failed, every call fails,
 /// because a further row could stand under the wrong header line.
@@ -30,45 +35,54 @@ pub struct Writer<'a, S> {
 /// The part of a writer that does not depend on its sink's type.
 #[derive(Debug)]
 struct State<'a> {
-    report: Report<'a>,
+    settings: Settings<'a>,
     calls: usize,
     has_rows: bool,
-    last: Option<LastRow>,
-    /// Of the last header line, and of the last telegram.
-    headings: Digest,
-    shape: Shape,
+    header: LastHeader,
+    /// The last row's readout, if its meter has said that more follows.
+    open_readout: Option<OpenReadout>,
     summary: Summary,
 }
 
 #[derive(Clone, Copy, Debug)]
-struct LastRow {
-    meter: u64,
+struct OpenReadout {
     created: NaiveDateTime,
-    /// The place of the next telegram, if the readout goes on.
     next_place: u32,
 }
 
 impl<'a, S: Sink> Writer<'a, S> {
-    pub(super) fn new(report: Report<'a>, sink: S) -> Self {
-        let (headings, shape, summary) = Default::default();
-        Self {
-            sink,
-            has_failed: false,
-            state: State { report, calls: 0, has_rows: false, last: None, headings, shape, summary },
-        }
+    pub(super) fn new(settings: Settings<'a>, sink: S) -> Self {
+        let state = State {
+            settings,
+            calls: 0,
+            has_rows: false,
+            header: LastHeader::default(),
+            open_readout: None,
+            summary: Summary::default(),
+        };
+        Self { sink, has_failed: false, state }
     }
 
     /// Writes a telegram's row of a raw or decoded report, after a header line if it needs one.
     ///
     /// A gateway sorts its rows by meter ID and then by time. This takes them as they come, and
-    /// needs only that the telegrams of one readout come together.
+    /// needs only that the telegrams of one readout come together. A request that the bus has
+    /// echoed gives no row, and counts among the [`Summary::requests`].
     pub fn write(&mut self, entry: &Entry<'_>) -> Result<(), Error<S::Error>> {
-        self.row(|state, out| state.write_entry(entry, out))
+        self.write_any(&AnyEntry::from(*entry))
+    }
+
+    /// As [`write`](Self::write), for an entry with or without a telegram.
+    ///
+    /// Readings need a decoded template, and each must have its storage number, tariff, subunit and
+    /// function.
+    pub fn write_any(&mut self, entry: &AnyEntry<'_>) -> Result<(), Error<S::Error>> {
+        self.row(entry.meter.id(), |state, out| state.write_entry(entry, out))
     }
 
     /// Writes a row of an event or status report, such as `rssi` and `-75 dBm`.
     pub fn write_key_value(&mut self, key: &str, value: &str) -> Result<(), Error<S::Error>> {
-        self.row(|state, out| state.write_key_value(key, value, out))
+        self.row(None, |state, out| state.write_key_value(key, value, out))
     }
 
     /// Writes a row of a log report.
@@ -78,7 +92,7 @@ impl<'a, S: Sink> Writer<'a, S> {
         level: LogLevel,
         message: &str,
     ) -> Result<(), Error<S::Error>> {
-        self.row(|state, out| state.write_log(created, level, message, out))
+        self.row(None, |state, out| state.write_log(created, level, message, out))
     }
 
     /// Ends the report and flushes the sink.
@@ -94,56 +108,58 @@ impl<'a, S: Sink> Writer<'a, S> {
 
     fn row(
         &mut self,
+        meter: Option<MeterId>,
         write: impl FnOnce(&mut State<'a>, &mut Out<'_>) -> Result<(), ErrorKind>,
     ) -> Result<(), Error<S::Error>> {
         self.check()?;
-        let state = &mut self.state;
-        write_to(&mut self.sink, state.report.style, |out| {
-            (out.index, state.calls) = (state.calls, state.calls.saturating_add(1));
-            write(state, out)?;
-            out.put(LINE_END);
-            state.has_rows = true;
-            Ok(())
-        })
-        .inspect_err(|error| self.has_failed = error.kind() == ErrorKind::Sink)
+        let index = self.state.calls;
+        self.state.calls = index.saturating_add(1);
+        let result = write_to(&mut self.sink, self.state.settings.style, |out| write(&mut self.state, out));
+        self.has_failed = result.as_ref().is_err_and(|error| error.kind() == ErrorKind::Sink);
+        result.map_err(|error| error.placed(index, meter))
     }
 }
 
 impl State<'_> {
-    fn write_entry(&mut self, entry: &Entry<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
-        let is_decoded = match self.report.template.kind {
-            Kind::Decoded => true,
-            Kind::Raw => false,
-            _ => return Err(ErrorKind::WrongTemplate),
-        };
-        let row = Row::new(&self.report, entry)?;
-        let (meter, created) = (entry.meter_key(), entry.facts.created);
-        let last = self.last.filter(|last| last.meter == meter);
-        let has_same_shape = is_decoded && last.is_some() && self.shape.fits(&entry.telegram);
-        if !has_same_shape && (is_decoded || !self.has_rows) {
-            let write = &|out: &mut Out<'_>| row.write_headings(is_decoded, out);
-            let still_holds = last.is_some() && out.digest(false, write) == self.headings;
-            if !still_holds && self.start_header_line(out) {
-                self.headings = out.digest(true, write);
-                out.put(LINE_END);
+    fn write_entry(&mut self, entry: &AnyEntry<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+        let kind = self.settings.template.kind;
+        if !matches!(kind, Kind::Decoded | Kind::Raw) {
+            return Err(ErrorKind::WrongTemplate);
+        }
+        if entry.is_request() {
+            self.summary.requests = self.summary.requests.saturating_add(1);
+            return Ok(());
+        }
+        let row = Row::new(&self.settings, entry)?;
+        let meter = entry.meter_key();
+        let is_same_meter = self.header.is_of_meter(&meter);
+        // This meets any heading that cannot be written, before a byte of the row goes out.
+        if !self.header.holds_for(&meter, &row)? {
+            self.header.start(&meter);
+            // A raw report has its one header line at the top.
+            if (kind == Kind::Decoded || !self.has_rows) && self.start_header_line(out) {
+                row.write_header(&mut |heading| self.header.push(&heading.key()), out)?;
+                out.bytes(LINE_END);
             }
-            self.shape = Shape::default();
         }
 
-        let continued = last.filter(|last| last.created == created && !row.is_wireless());
-        let place = entry.facts.place_in_readout.or(continued.map(|last| last.next_place)).unwrap_or(0);
-        row.write_fixed_cells(place, out);
-        let goes_on = if is_decoded {
-            row.write_values((!has_same_shape).then_some(&mut self.shape), &mut self.summary, out)
-        } else {
-            row.goes_on()
-        };
-        let next_place = if goes_on { place.saturating_add(1) } else { 0 };
-        self.last = Some(LastRow { meter, created, next_place });
+        let continued = self
+            .open_readout
+            .filter(|open| is_same_meter && open.created == entry.created && row.can_continue_readout());
+        let place = entry.place_in_readout.or(continued.map(|open| open.next_place)).unwrap_or(0);
+        row.write(place, &mut self.summary, out);
+        let next_place = place.saturating_add(1);
+        self.open_readout = row.goes_on().then_some(OpenReadout { created: entry.created, next_place });
+        self.end_row(out);
         Ok(())
     }
 
-    fn write_key_value(&self, key: &str, value: &str, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+    fn end_row(&mut self, out: &mut Out<'_>) {
+        out.bytes(LINE_END);
+        self.has_rows = true;
+    }
+
+    fn write_key_value(&mut self, key: &str, value: &str, out: &mut Out<'_>) -> Result<(), ErrorKind> {
         self.start_gateway_row(&[Kind::Event, Kind::Status], KEY_HEADER, out)?;
         write_text(key.into(), out);
         out.byte(b';');
@@ -152,41 +168,43 @@ impl State<'_> {
         } else {
             write_text(value.into(), out);
         }
+        self.end_row(out);
         Ok(())
     }
 
     fn write_log(
-        &self,
+        &mut self,
         created: NaiveDateTime,
         level: LogLevel,
         message: &str,
         out: &mut Out<'_>,
     ) -> Result<(), ErrorKind> {
         self.start_gateway_row(&[Kind::Log], LOG_HEADER, out)?;
-        write_text(self.report.serial.into(), out);
+        write_text(self.settings.serial.into(), out);
         out.byte(b';');
-        out.date_time(&created.into());
+        out.date_time(created);
         out.byte(b';');
-        out.signed(level.0.into());
+        out.number(level.0);
         out.byte(b';');
         write_text(message.into(), out);
+        self.end_row(out);
         Ok(())
     }
 
     fn start_gateway_row(&self, kinds: &[Kind], names: &[u8], out: &mut Out<'_>) -> Result<(), ErrorKind> {
-        if !kinds.contains(&self.report.template.kind) {
+        if !kinds.contains(&self.settings.template.kind) {
             return Err(ErrorKind::WrongTemplate);
         }
         if !self.has_rows && self.start_header_line(out) {
-            out.put(names);
-            out.put(LINE_END);
+            out.bytes(names);
+            out.bytes(LINE_END);
         }
         Ok(())
     }
 
     /// Says whether the template has such a line.
     fn start_header_line(&self, out: &mut Out<'_>) -> bool {
-        let header_line = self.report.template.header_line;
+        let header_line = self.settings.template.header_line;
         if header_line == HeaderLine::Marked {
             out.byte(b'#');
         }

@@ -1,6 +1,9 @@
-//! The columns of the CSV reports and their names.
+//! The columns of the CSV reports and their names in the header line.
+//!
+//! A row has the meter's columns once, and then a group of value columns for each value. The writer
+//! and the reader share the names, and the layouts of the versions that have no header line.
 
-use crate::words::{key_of, word_of};
+use crate::words::vocabulary;
 
 /// A column at the start of a CSV row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -44,24 +47,26 @@ pub enum ValueColumn {
     ObisId,
 }
 
-const METER_NAMES: &[(MeterColumn, &str)] = &[
-    (MeterColumn::Index, "Index"),
-    (MeterColumn::Timestamp, "Timestamp"),
-    (MeterColumn::DeviceId, "DeviceId"),
-    (MeterColumn::Link, "Link"),
-    (MeterColumn::User, "User"),
-];
+vocabulary! {
+    MeterColumn, meter_column_word, meter_column_of:
+    Index "Index"
+    Timestamp "Timestamp"
+    DeviceId "DeviceId"
+    Link "Link"
+    User "User"
+}
 
-const VALUE_NAMES: &[(ValueColumn, &str)] = &[
-    (ValueColumn::Index, "Index"),
-    (ValueColumn::Value, "Value"),
-    (ValueColumn::Scale, "Scale"),
-    (ValueColumn::Unit, "Unit"),
-    (ValueColumn::Description, "Description"),
-    (ValueColumn::User, "User"),
-    (ValueColumn::Timestamp, "Timestamp"),
-    (ValueColumn::ObisId, "ObisId"),
-];
+vocabulary! {
+    ValueColumn, value_column_word, value_column_of:
+    Index "Index"
+    Value "Value"
+    Scale "Scale"
+    Unit "Unit"
+    Description "Description"
+    User "User"
+    Timestamp "Timestamp"
+    ObisId "ObisId"
+}
 
 /// The meter columns of CSV-0 to CSV-3.
 pub(crate) const SHORT_METER: &[MeterColumn] = &[MeterColumn::Timestamp, MeterColumn::DeviceId];
@@ -81,21 +86,21 @@ pub(crate) const RAW_HEADER: &[u8] = b"METER_ADDRESS,READING_DATE,RAW_TELEGRAM";
 
 impl MeterColumn {
     pub(crate) fn word(self) -> &'static [u8] {
-        word_of(METER_NAMES, self).as_bytes()
+        meter_column_word(self).as_bytes()
     }
 
     pub(crate) fn of(word: &[u8]) -> Option<Self> {
-        key_of(METER_NAMES, word)
+        meter_column_of(word)
     }
 }
 
 impl ValueColumn {
     pub(crate) fn word(self) -> &'static [u8] {
-        word_of(VALUE_NAMES, self).as_bytes()
+        value_column_word(self).as_bytes()
     }
 
     /// `word` is a name without its number.
     pub(crate) fn of(word: &[u8]) -> Option<Self> {
-        key_of(VALUE_NAMES, word)
+        value_column_of(word)
     }
 }

@@ -1,222 +1,289 @@
 //! CSV-0 to CSV-9: a row for each readout.
+//!
+//! ```text
+//! "Timestamp";"DeviceId";"Value0";"Scale0";"Unit0";"Description0";"Value1";"Scale1";…
+//! 1772323200;"XYZ-12345678-01-07";"12565";1e-3;"m^3";"Volume";;;…
+//! └─ meter columns ──────────────┘└─ a group of value columns ┘└─ an empty group
+//! ```
+//!
+//! Every row has as many groups as the longest list of values of any meter. So the entries are read
+//! twice: once for the lists, and once for the rows. The last line has no line end.
 
 use chrono::{DateTime, NaiveDateTime};
-use mbus_app::{Record, Value};
+use mbus_app::Text;
 
 use super::{
-    MeterColumn, Report, ValueColumn,
-    cell::Cell,
-    index::Index,
-    report::write_obis,
-    table::Place,
-    template::{CsvLayout, Layout},
-    value::{Words, scaled, value_of, write_value},
+    column::{MeterColumn, ValueColumn},
+    grouping::{Depth, Grouping, Meter},
+    list::List,
+    settings::Settings,
+    value::{Fields, Shows, raw_value, scaled, write_value},
 };
-use crate::{Entry, ErrorKind, out::Out};
+use crate::{
+    AnyEntry, ErrorKind,
+    data_point::DataPoint,
+    out::{Out, Separator},
+};
 
-pub(super) fn write(report: &Report<'_>, index: &mut Index<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
-    let Layout::Csv(layout) = &report.template.layout else {
-        return Err(ErrorKind::WrongTemplate);
-    };
-    let groups = longest_value_list(index)?;
-    let mut line = Line { report, layout, out, is_first_field: true };
-    let mut has_lines = layout.has_header;
-    if layout.has_header {
-        line.write_header(groups);
+// A meter whose storage numbers keep changing gains values with each readout, and all rows of the
+// report grow with its list. The message of `ErrorKind::TooManyValues` states these limits.
+/// The most values of one meter, which is also what a row may have to be read.
+const MAX_GROUPS: u32 = 4096;
+/// The most empty groups for each value and each row that is written.
+const MAX_PADDING: u64 = 256;
+/// So many empty groups, a few megabytes, are allowed in any report.
+const FREE_PADDING: u64 = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct CsvLayout<'a> {
+    pub(super) meter_columns: &'a [MeterColumn],
+    pub(super) value_columns: &'a [ValueColumn],
+    pub(super) has_header: bool,
+    pub(super) has_text_times: bool,
+}
+
+pub(super) fn write(
+    layout: &CsvLayout<'_>,
+    settings: &Settings<'_>,
+    grouping: &mut Grouping<'_>,
+    out: &mut Out<'_>,
+) -> Result<(), ErrorKind> {
+    let entries = grouping.link_entries()?;
+    let size = list_values(grouping, entries)?;
+    if size.is_too_sparse() && !layout.value_columns.is_empty() {
+        grouping.in_hand = size.longest_at as usize;
+        return Err(ErrorKind::TooManyValues);
     }
-    let mut place = 0;
-    while let Some(entry) = &(index.entries)(place) {
-        let meter = index.meter_of(entry)?;
-        // Any other entry went into the row of an earlier one.
-        if index.unread(meter) == Some(place) {
-            let mark = index.table.mark();
-            index.read_readout(meter)?;
-            if core::mem::replace(&mut has_lines, true) {
-                line.out.byte(b'\n');
-            }
-            line.write_row(index, meter, (place, entry), groups);
-            index.table.release(mark);
-            line.out.check()?;
-        }
-        place += 1;
+
+    let mut lines = Separator::new(b'\n');
+    if layout.has_header {
+        lines.write(out);
+        Line::new(layout, settings, out).write_header(size.groups);
+    }
+    for index in 0..entries {
+        // Any other entry has gone into the row of an earlier one.
+        let Some(place) = grouping.meter_waiting_at(index)? else { continue };
+        let mark = grouping.table.mark();
+        let mut meter = grouping.table.get(place)?;
+        grouping.read_readout(&mut meter, Depth::Cells)?;
+        lines.write(out);
+        Line::new(layout, settings, out).write_row(grouping, &meter, index, size.groups)?;
+        grouping.table.set(place, meter)?;
+        grouping.table.release(mark);
+        out.check()?;
     }
     Ok(())
 }
 
-/// Gives every meter its list of values.
-fn longest_value_list(index: &mut Index<'_>) -> Result<u32, ErrorKind> {
-    let (mut meter, mut longest) = (index.group_by_meter()?, 0);
-    while meter != 0 {
-        index.list_values(meter)?;
-        let (mut value, mut count) = (index.first_value(meter), 0);
-        while value != 0 {
-            (value, count) = (index.next(value), count + 1);
-        }
-        (meter, longest) = (index.next(meter), longest.max(count));
+#[derive(Default)]
+struct Size {
+    rows: u64,
+    values: u64,
+    /// The length of the longest list of values, and the first entry of its meter.
+    groups: u32,
+    longest_at: u32,
+}
+
+impl Size {
+    fn is_too_sparse(&self) -> bool {
+        let empty_groups = (self.rows * u64::from(self.groups)).saturating_sub(self.values);
+        let allowed = FREE_PADDING.max(MAX_PADDING.saturating_mul(self.values + self.rows));
+        self.groups > MAX_GROUPS || empty_groups > allowed
     }
-    Ok(longest)
+}
+
+/// Numbers the meters and gives each its list of values. All entries are unread afterwards.
+fn list_values(grouping: &mut Grouping<'_>, entries: u32) -> Result<Size, ErrorKind> {
+    let mut size = Size::default();
+    let mut number = 0;
+    for index in 0..entries {
+        let Some(place) = grouping.meter_waiting_at(index)? else { continue };
+        let mut meter = grouping.table.get(place)?;
+        while meter.unread.is_some() {
+            size.values += u64::from(grouping.read_readout(&mut meter, Depth::Values)?);
+            size.rows += 1;
+        }
+        let groups = meter.list.len(&grouping.table)?;
+        if groups > size.groups {
+            size.groups = groups;
+            size.longest_at = index;
+        }
+        grouping.table.set(place, Meter { number, unread: Some(index), ..meter })?;
+        number += 1;
+    }
+    Ok(size)
 }
 
 struct Line<'l, 's> {
-    report: &'l Report<'l>,
     layout: &'l CsvLayout<'l>,
+    settings: &'l Settings<'l>,
     out: &'l mut Out<'s>,
-    is_first_field: bool,
+    fields: Separator,
 }
 
-impl Line<'_, '_> {
-    #[inline]
-    fn start_field(&mut self) {
-        if !core::mem::take(&mut self.is_first_field) {
-            self.out.byte(b';');
-        }
-    }
-
-    #[inline]
-    fn quoted(&mut self, write: impl FnOnce(&mut Out<'_>)) {
-        self.out.byte(b'"');
-        write(self.out);
-        self.out.byte(b'"');
-    }
-
-    fn write_label(&mut self, label: &str) {
-        if !label.is_empty() {
-            self.quoted(|out| out.leading_text(label.into()));
-        }
-    }
-
-    fn write_time(&mut self, time: NaiveDateTime) {
-        if self.layout.has_text_times {
-            self.quoted(|out| out.date_time(&time.into()));
-        } else {
-            self.out.unix_seconds(time.and_utc().timestamp());
-        }
+impl<'l, 's> Line<'l, 's> {
+    const fn new(layout: &'l CsvLayout<'l>, settings: &'l Settings<'l>, out: &'l mut Out<'s>) -> Self {
+        Self { layout, settings, out, fields: Separator::new(b';') }
     }
 
     fn write_header(&mut self, groups: u32) {
         for column in self.layout.meter_columns {
-            self.start_field();
-            self.quoted(|out| out.put(column.word()));
+            self.fields.write(self.out);
+            self.quoted(|out| out.bytes(column.word()));
         }
         for number in 0..groups {
             for column in self.layout.value_columns {
-                self.start_field();
+                self.fields.write(self.out);
                 self.quoted(|out| {
-                    out.put(column.word());
-                    out.number(number.into());
+                    out.bytes(column.word());
+                    out.number(number);
                 });
             }
         }
     }
 
-    fn write_row(&mut self, index: &mut Index<'_>, meter: Place, first: (usize, &Entry<'_>), groups: u32) {
-        self.is_first_field = true;
-        self.write_meter(first.1, index.number_of(meter));
-        let (mut value, mut number) = (index.first_value(meter), 0);
-        while value != 0 {
-            match index.take_cells(value) {
-                Some(cell) if cell.entry == first.0 => self.write_cell(&cell, first.1, number),
-                Some(cell) => match &(index.entries)(cell.entry) {
-                    Some(entry) => self.write_cell(&cell, entry, number),
-                    None => self.write_empty_groups(1),
-                },
-                None => self.write_empty_groups(1),
+    /// Writes the readout that starts with the entry at `first`, and takes its cells off the values.
+    fn write_row(
+        &mut self,
+        grouping: &mut Grouping<'_>,
+        meter: &Meter,
+        first: u32,
+        groups: u32,
+    ) -> Result<(), ErrorKind> {
+        self.write_meter(&grouping.entry(first)?, meter.number);
+        let mut next = meter.list.values.first;
+        for number in 0..groups {
+            let mut cell = None;
+            if let Some(place) = next {
+                let mut value = grouping.table.get(place)?;
+                next = value.next;
+                cell = core::mem::replace(&mut value.content.cells, List::EMPTY).first;
+                grouping.table.set(place, value)?;
             }
-            (value, number) = (index.next(value), number + 1);
-        }
-        self.write_empty_groups(groups.saturating_sub(number));
-    }
-
-    fn write_empty_groups(&mut self, groups: u32) {
-        let mut fields = (groups as usize).saturating_mul(self.layout.value_columns.len());
-        if fields > 0 && core::mem::take(&mut self.is_first_field) {
-            fields -= 1;
-        }
-        self.out.repeat(b';', fields);
-    }
-
-    fn write_meter(&mut self, entry: &Entry<'_>, number: u32) {
-        for column in self.layout.meter_columns {
-            self.start_field();
-            match column {
-                MeterColumn::Index => self.out.number(number.into()),
-                MeterColumn::Timestamp => self.write_time(entry.facts.created),
-                MeterColumn::DeviceId => self.write_device_id(entry),
-                MeterColumn::Link => self.out.signed(match entry.telegram.link().primary_address() {
-                    Some(address) => address.0.into(),
-                    // The device counts in steps of -0.5 dBm.
-                    None => -2 * i64::from(entry.facts.signal_strength.unwrap_or(0)),
-                }),
-                MeterColumn::User => self.write_label(entry.label),
-            }
-        }
-    }
-
-    fn write_device_id(&mut self, entry: &Entry<'_>) {
-        let Some(id) = entry.telegram.id() else { return };
-        self.quoted(|out| {
-            let Some(meter) = entry.telegram.identity() else {
-                return out.put(&id.to_ascii());
+            let Some(cell) = cell else {
+                self.layout.value_columns.iter().for_each(|_| self.fields.write(self.out));
+                continue;
             };
-            out.put(&meter.manufacturer().to_ascii());
+            let cell = grouping.table.get(cell)?.content;
+            let entry = grouping.entry(cell.entry)?;
+            let point = cell.point_in(&entry)?;
+            self.write_group(&entry, &point, number, grouping.meter_time(&cell, &point)?);
+        }
+        // The meter has gained a value since the lists were made.
+        if next.is_some() { Err(ErrorKind::EntriesChanged) } else { Ok(()) }
+    }
+
+    fn write_meter(&mut self, entry: &AnyEntry<'_>, number: u32) {
+        for column in self.layout.meter_columns {
+            self.fields.write(self.out);
+            match column {
+                MeterColumn::Index => self.out.number(number),
+                MeterColumn::Timestamp => self.write_time(entry.created),
+                MeterColumn::DeviceId => self.write_device_id(entry),
+                MeterColumn::Link => link_of(entry).into_iter().for_each(|link| self.out.number(link)),
+                MeterColumn::User => entry.label.into_iter().for_each(|label| self.write_text(label)),
+            }
+        }
+    }
+
+    /// `LUG-68966298-04-04`, without the numbers that are not known. Without a manufacturer it is the ID alone.
+    fn write_device_id(&mut self, entry: &AnyEntry<'_>) {
+        let meter = entry.meter;
+        let Some(manufacturer) = meter.manufacturer() else {
+            return match meter.id() {
+                Some(id) => self.quoted(|out| out.bytes(&id.to_ascii())),
+                None => entry.id_text.into_iter().for_each(|id| self.write_text(id)),
+            };
+        };
+        self.quoted(|out| {
+            out.bytes(&manufacturer.to_ascii());
             out.byte(b'-');
-            out.put(&id.to_ascii());
-            for number in [meter.version(), meter.device_type().0] {
+            entry.write_id(out);
+            for number in [meter.version(), meter.device_type().map(|device_type| device_type.0)] {
                 out.byte(b'-');
-                out.padded(number.into(), 2);
+                number.into_iter().for_each(|number| out.padded(number.into(), 2));
             }
         });
     }
 
-    fn write_cell(&mut self, cell: &Cell, entry: &Entry<'_>, number: u32) {
-        cell.with_record(&entry.telegram, &mut |record| self.write_group(cell, entry, record, number));
-    }
-
-    // The longer arms of `write_group` stand apart, or the compiler prepares them all before its loop.
-    #[inline(never)]
-    fn write_value(&mut self, cell: &Cell, record: &Record<'_>, exponent: i8) {
-        let mut value = cell.number.map(Value::Number).or_else(|| value_of(record));
-        if self.layout.is_scaled {
-            value = value.and_then(|value| scaled(value, exponent));
-        }
-        if let Some(value) = &value {
-            self.quoted(|out| write_value(value, out));
-        }
-    }
-
-    #[inline(never)]
-    fn write_meter_time(&mut self, time: Option<i64>) {
-        let as_text = time.filter(|_| self.layout.has_text_times);
-        match as_text.and_then(|seconds| DateTime::from_timestamp(seconds, 0)) {
-            Some(time) => self.write_time(time.naive_utc()),
-            None => self.out.unix_seconds(time.unwrap_or(0)),
-        }
-    }
-
-    fn write_group(&mut self, cell: &Cell, entry: &Entry<'_>, record: &Record<'_>, number: u32) {
-        let words = Words::of(record, false);
+    fn write_group(
+        &mut self,
+        entry: &AnyEntry<'_>,
+        point: &DataPoint<'_>,
+        number: u32,
+        meter_time: Option<i64>,
+    ) {
+        let fields = Fields::of(point, Shows::Words);
         for column in self.layout.value_columns {
-            self.start_field();
+            self.fields.write(self.out);
             match column {
-                ValueColumn::Index => self.out.number(number.into()),
-                ValueColumn::Value => self.write_value(cell, record, words.exponent),
+                ValueColumn::Index => self.out.number(number),
+                ValueColumn::Value => self.write_value(point, fields.exponent),
                 ValueColumn::Scale => {
-                    self.out.put(b"1e");
-                    self.out.signed(words.exponent.into());
+                    self.out.ascii("1e");
+                    self.out.number(fields.exponent);
                 }
-                ValueColumn::Unit if words.unit.is_empty() => {}
-                ValueColumn::Unit => self.quoted(|out| out.ascii_word(words.unit)),
-                ValueColumn::Description => self.quoted(|out| words.write_description(record, out)),
+                ValueColumn::Unit if fields.unit.is_empty() => {}
+                ValueColumn::Unit => self.quoted(|out| {
+                    out.ascii(if fields.unit.starts_formula() { "'" } else { "" });
+                    fields.unit.write(out);
+                }),
+                ValueColumn::Description => self.quoted(|out| fields.write_description(out)),
                 ValueColumn::User => {
-                    self.report.with_value_label(entry, record, &mut |label| self.write_label(label))
+                    self.settings.with_label(entry, point, &mut |label| self.write_text(label))
                 }
-                ValueColumn::Timestamp => self.write_meter_time(cell.meter_time),
+                ValueColumn::Timestamp => {
+                    match meter_time.and_then(|seconds| DateTime::from_timestamp(seconds, 0)) {
+                        Some(time) => self.write_time(time.naive_utc()),
+                        None => self.out.byte(b'0'),
+                    }
+                }
                 ValueColumn::ObisId => {
-                    if let Some(code) = self.report.obis(entry, record) {
-                        self.quoted(|out| write_obis(code, out));
+                    if let Some(code) = self.settings.obis(entry, point) {
+                        self.quoted(|out| out.obis(code));
                     }
                 }
             }
         }
     }
+
+    /// A layout without a column for the scale has its values scaled.
+    fn write_value(&mut self, point: &DataPoint<'_>, exponent: i8) {
+        let mut value = raw_value(point, point.exponent);
+        if !self.layout.value_columns.contains(&ValueColumn::Scale) {
+            value = value.and_then(|value| scaled(value, exponent));
+        }
+        if let Some(value) = value {
+            self.quoted(|out| write_value(value, out));
+        }
+    }
+
+    fn write_time(&mut self, time: NaiveDateTime) {
+        if self.layout.has_text_times {
+            self.quoted(|out| out.date_time(time));
+        } else {
+            self.out.unix_time(time);
+        }
+    }
+
+    /// An empty field has no quotes.
+    fn write_text(&mut self, text: Text<'_>) {
+        if text != "" {
+            self.quoted(|out| out.leading_text(text));
+        }
+    }
+
+    fn quoted(&mut self, write: impl FnOnce(&mut Out<'_>)) {
+        self.out.byte(b'"');
+        write(self.out);
+        self.out.byte(b'"');
+    }
+}
+
+/// A wired meter's primary address, or a wireless one's signal strength in steps of -0.5 dBm.
+fn link_of(entry: &AnyEntry<'_>) -> Option<i32> {
+    let address = entry.primary_address.map(|address| address.0.into());
+    let level = entry.signal_strength.map(|dbm| -2 * i32::from(dbm));
+    // A device that has heard a telegram always writes a number.
+    entry.link_number.or(address).or(level).or(entry.framed_telegram().map(|_| 0))
 }

@@ -23,18 +23,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod cell;
 pub(crate) mod column;
 mod csv;
-mod index;
-mod nodes;
+mod grouping;
+mod list;
+mod map;
 mod raw;
 mod report;
+mod settings;
 mod syntax;
 mod table;
 mod template;
 mod tree;
 mod value;
+mod value_list;
 pub(crate) mod vocabulary;
 
 pub use column::{MeterColumn, ValueColumn};

@@ -1,43 +1,55 @@
-//! CSV-10: a row for each telegram.
+//! CSV-10: a row for each telegram, with its bytes as they were sent.
+//!
+//! ```text
+//! METER_ADDRESS,READING_DATE,RAW_TELEGRAM
+//! 00000048,13:46:54 23/07/2021,1E44…
+//! ```
+//!
+//! Nothing is grouped, so rows can be appended to a report that has been written.
 
+use chrono::Datelike;
 use mbus_frame::LongFrame;
 
-use super::{Report, column::RAW_HEADER, index::Index};
-use crate::{
-    Entry, ErrorKind,
-    out::{Moment, Out, UPPER_HEX},
-};
+use super::{column::RAW_HEADER, grouping::Grouping};
+use crate::{AnyEntry, ErrorKind, out::Out};
 
-pub(super) fn write(_: &Report<'_>, index: &mut Index<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
-    out.put(RAW_HEADER);
-    while let Some(entry) = &(index.entries)(index.place) {
-        write_row(entry, out);
+pub(super) fn write(grouping: &mut Grouping<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+    let mut count = 0;
+    while let Some(entry) = grouping.fetch(count) {
+        entry.framed_telegram().ok_or(ErrorKind::NeedsTelegram)?;
+        grouping.summary.requests += usize::from(entry.is_request());
+        count += 1;
+    }
+    out.bytes(RAW_HEADER);
+    for index in 0..count {
+        write_row(&grouping.fetch(index).ok_or(ErrorKind::EntriesChanged)?, out)?;
         out.check()?;
-        index.place += 1;
     }
     Ok(())
 }
 
-/// The last line has no line end, so each row starts with one.
-pub(super) fn write_row(entry: &Entry<'_>, out: &mut Out<'_>) {
-    let (link, created) = (entry.telegram.link(), &Moment::from(entry.facts.created));
+/// The last line has no line end, so each row starts with one. A request gives no row.
+pub(super) fn write_row(entry: &AnyEntry<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+    let link = entry.framed_telegram().ok_or(ErrorKind::NeedsTelegram)?.link();
+    if entry.is_request() {
+        return Ok(());
+    }
     out.byte(b'\n');
-    if let Some(id) = entry.telegram.id() {
-        out.put(&id.to_ascii());
+    if let Some(id) = entry.meter.id() {
+        out.bytes(&id.to_ascii());
     }
     out.byte(b',');
-    out.time_of_day(created);
-    out.byte(b' ');
-    for field in [created.day, created.month] {
-        out.two_digits(field);
-        out.byte(b'/');
-    }
-    out.year(created);
+    out.time_of_day(entry.created.time());
+    out.two_digits_after(b' ', entry.created.day());
+    out.two_digits_after(b'/', entry.created.month());
+    out.byte(b'/');
+    out.year(entry.created.year());
     out.byte(b',');
     if link.framing().is_wireless() {
-        out.hex(link.body().len() as u8, UPPER_HEX);
-        out.hex_bytes(link.body(), UPPER_HEX);
+        out.upper_hex(&[link.body().len() as u8]);
+        out.upper_hex(link.body());
     } else if let Ok(frame) = LongFrame::parse_stored(link.body()) {
-        frame.wire_bytes().for_each(|byte| out.hex(byte, UPPER_HEX));
+        frame.wire_bytes().for_each(|byte| out.upper_hex(&[byte]));
     }
+    Ok(())
 }

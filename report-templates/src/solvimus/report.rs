@@ -1,46 +1,33 @@
-//! The settings of one report.
+//! One report of a device: its settings, its file name, and the calls that write it.
+//!
+//! Every call ends in the template's writer. They differ only in the kind of entries, and in where
+//! the table for grouping them comes from.
 
-use core::{convert::Infallible, fmt};
+use core::fmt;
 
 use chrono::NaiveDateTime;
 use mbus_app::{Obis, Record};
 
 use super::{
     Template,
-    index::Index,
+    grouping::{Fetch, Grouping},
     raw,
+    settings::{DerivedObis, Settings},
     table::{Table, Words},
 };
 use crate::{
-    DecimalSeparator, Encoding, Entries, Entry, Error, ErrorKind, FileName, Sink, Summary,
+    AnyEntries, AnyEntry, DecimalSeparator, Encoding, Entries, Entry, Error, ErrorKind, FileName, Sink,
+    Summary,
     file_name::Family,
-    out::{Escape, Out, Style, write_to},
+    out::{Escape, Style, write_to},
 };
-
-type ObisCodes<'a> = dyn Fn(&Entry<'_>, &Record<'_>) -> Option<Obis> + Sync + 'a;
-
-/// Hides whether the caller's labels are borrowed or owned.
-trait ValueLabels: Sync {
-    fn with_label(&self, entry: &Entry<'_>, record: &Record<'_>, write: &mut dyn FnMut(&str));
-}
-
-impl<L: AsRef<str>, F: Fn(&Entry<'_>, &Record<'_>) -> Option<L> + Sync> ValueLabels for F {
-    fn with_label(&self, entry: &Entry<'_>, record: &Record<'_>, write: &mut dyn FnMut(&str)) {
-        if let Some(label) = self(entry, record).filter(|label| !label.as_ref().is_empty()) {
-            write(label.as_ref());
-        }
-    }
-}
 
 /// A report of one device: its template, its time and its spelling.
 #[derive(Clone, Copy)]
 pub struct Report<'a> {
-    pub(super) template: Template<'a>,
-    pub(super) serial: &'a str,
-    pub(super) time: NaiveDateTime,
+    template: Template<'a>,
     style: Style,
-    value_labels: Option<&'a dyn ValueLabels>,
-    obis: Option<&'a ObisCodes<'a>>,
+    settings: Settings<'a>,
 }
 
 impl<'a> Report<'a> {
@@ -50,7 +37,7 @@ impl<'a> Report<'a> {
     pub const fn new(template: Template<'a>, serial: &'a str, time: NaiveDateTime) -> Self {
         let style =
             Style { separator: DecimalSeparator::Point, encoding: Encoding::Utf8, escape: Escape::Csv };
-        Self { template, serial, time, style, value_labels: None, obis: None }
+        Self { template, style, settings: Settings { serial, time, value_labels: None, obis_codes: None } }
     }
 
     /// The same with this separator in the values of a CSV report. XML and JSON keep the point.
@@ -68,13 +55,13 @@ impl<'a> Report<'a> {
     }
 
     /// The same with the label that `label_of` gives each value. XML and JSON ask about a value's
-    /// first readout only.
+    /// first readout only. A reading from another report has no record to ask about, and keeps its own.
     #[must_use]
     pub const fn with_value_labels<L: AsRef<str>>(
         self,
         label_of: &'a (impl Fn(&Entry<'_>, &Record<'_>) -> Option<L> + Sync),
     ) -> Self {
-        Self { value_labels: Some(label_of), ..self }
+        Self { settings: Settings { value_labels: Some(label_of), ..self.settings }, ..self }
     }
 
     /// The same with the OBIS code that `code_of` gives each value, asked as for the labels.
@@ -83,16 +70,13 @@ impl<'a> Report<'a> {
         self,
         code_of: &'a (impl Fn(&Entry<'_>, &Record<'_>) -> Option<Obis> + Sync),
     ) -> Self {
-        Self { obis: Some(code_of), ..self }
+        Self { settings: Settings { obis_codes: Some(code_of), ..self.settings }, ..self }
     }
 
-    /// The same with the codes of [`Record::obis`].
+    /// The same with the codes of [`Record::obis`], also for readings that have a DIF and a VIF and no code.
     #[must_use]
     pub const fn with_derived_obis(self) -> Self {
-        fn derive(entry: &Entry<'_>, record: &Record<'_>) -> Option<Obis> {
-            record.obis(entry.telegram.header().device_type()?)
-        }
-        self.with_obis(&derive)
+        Self { settings: Settings { obis_codes: Some(&DerivedObis), ..self.settings }, ..self }
     }
 
     /// The template.
@@ -104,7 +88,7 @@ impl<'a> Report<'a> {
     pub const fn file_name(&self) -> FileName<'a> {
         let family =
             Family::Solvimus { template: self.template.name(), extension: self.template.extension() };
-        FileName { serial: self.serial, meter: None, time: self.time, family }
+        FileName { serial: self.settings.serial, meter: None, time: self.settings.time, family }
     }
 
     /// Writes the whole report and flushes the sink.
@@ -114,7 +98,21 @@ impl<'a> Report<'a> {
         entries: &(impl Entries + ?Sized),
         sink: S,
     ) -> Result<Summary, Error<S::Error>> {
-        self.write_words(&|index| entries.entry(index), Words::Growing(std::vec::Vec::new()), sink)
+        self.write_in(
+            &|index| entries.entry(index).map(AnyEntry::from),
+            Words::Growing(std::vec::Vec::new()),
+            sink,
+        )
+    }
+
+    /// As [`write`](Self::write), for entries with or without telegrams. CSV-10 needs telegrams.
+    #[cfg(feature = "std")]
+    pub fn write_any<S: Sink>(
+        &self,
+        entries: &(impl AnyEntries + ?Sized),
+        sink: S,
+    ) -> Result<Summary, Error<S::Error>> {
+        self.write_in(&|index| entries.any_entry(index), Words::Growing(std::vec::Vec::new()), sink)
     }
 
     /// Writes the whole report without an allocator, and flushes the sink.
@@ -128,13 +126,33 @@ impl<'a> Report<'a> {
     ///
     /// It is 16 where every value has a storage number of its own. 256 words do for a meter with one
     /// readout of ten values and five storage numbers.
+    ///
+    /// A CSV report fills each row up to the longest list of values of any meter, so it would grow
+    /// with the square of its readouts when a meter's storage numbers keep changing. It is refused
+    /// with [`ErrorKind::TooManyValues`], before anything is written, if a meter has more than 4096
+    /// values, or if its empty groups are more than 1,048,576 and more than 256 for each value and row.
+    ///
+    /// A request that the bus has echoed is left out, and counts among the [`Summary::requests`].
     pub fn write_with_table<S: Sink>(
         &self,
         entries: &(impl Entries + ?Sized),
         table: &mut [u32],
         sink: S,
     ) -> Result<Summary, Error<S::Error>> {
-        self.write_words(&|index| entries.entry(index), Words::Fixed(table), sink)
+        self.write_in(&|index| entries.entry(index).map(AnyEntry::from), Words::Fixed(table), sink)
+    }
+
+    /// As [`write_with_table`](Self::write_with_table), for entries with or without telegrams.
+    ///
+    /// A value without a DIF and a VIF takes about 6 more words, and one for every four letters of
+    /// its description.
+    pub fn write_any_with_table<S: Sink>(
+        &self,
+        entries: &(impl AnyEntries + ?Sized),
+        table: &mut [u32],
+        sink: S,
+    ) -> Result<Summary, Error<S::Error>> {
+        self.write_in(&|index| entries.any_entry(index), Words::Fixed(table), sink)
     }
 
     /// Adds a row to a CSV-10 report that has been written, which is how that one can stream.
@@ -143,56 +161,28 @@ impl<'a> Report<'a> {
         if !self.template.is_raw() {
             return Err(ErrorKind::WrongTemplate.at(0));
         }
-        write_to(&mut sink, self.style, |out| {
-            raw::write_row(entry, out);
-            Ok(())
-        })
+        let entry = AnyEntry::from(*entry);
+        write_to(&mut sink, self.style, |out| raw::write_row(&entry, out))
+            .map_err(|error| error.placed(0, entry.meter.id()))
     }
 
-    fn write_words<'i, S: Sink>(
+    fn write_in<'g, S: Sink>(
         &self,
-        entries: &'i dyn Fn(usize) -> Option<Entry<'i>>,
-        words: Words<'i>,
+        fetch: Fetch<'g>,
+        words: Words<'g>,
         mut sink: S,
     ) -> Result<Summary, Error<S::Error>> {
-        let mut index = Index::new(entries, Table::new(words));
-        write_to(&mut sink, self.style, |out| {
-            let result = (self.template.write)(self, &mut index, out);
-            out.index = index.place;
-            result
-        })?;
-        sink.flush().map_err(|error| Error::of_sink(error, index.place))?;
-        Ok(index.summary)
+        let mut grouping = Grouping::new(fetch, Table::new(words));
+        write_to(&mut sink, self.style, |out| self.template.write(&self.settings, &mut grouping, out))
+            .and_then(|()| sink.flush().map_err(|error| Error::of_sink(error, 0)))
+            .map_err(|error| error.placed(grouping.in_hand, grouping.meter_in_hand()))?;
+        Ok(grouping.summary)
     }
-
-    /// Calls `write` if the value has a label.
-    #[inline]
-    pub(super) fn with_value_label(
-        &self,
-        entry: &Entry<'_>,
-        record: &Record<'_>,
-        write: &mut dyn FnMut(&str),
-    ) {
-        if let Some(labels) = self.value_labels {
-            labels.with_label(entry, record, write);
-        }
-    }
-
-    pub(super) fn obis(&self, entry: &Entry<'_>, record: &Record<'_>) -> Option<Obis> {
-        self.obis?(entry, record)
-    }
-}
-
-pub(super) fn write_obis(code: Obis, out: &mut Out<'_>) {
-    let Ok(()) = code.write_ascii(|text| {
-        out.put(text);
-        Ok::<(), Infallible>(())
-    });
 }
 
 impl fmt::Debug for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { template, serial, time, .. } = self;
+        let Self { template, settings: Settings { serial, time, .. }, .. } = self;
         f.debug_struct("Report")
             .field("template", template)
             .field("serial", serial)

@@ -1,72 +1,65 @@
-//! The punctuation and the attributes of the XML and JSON versions.
+//! The punctuation of XML and JSON, and the attributes that each of their versions has.
+//!
+//! Both formats hold the same tree, which `tree.rs` walks. All that differs between them is data here.
 
-use super::{cell::Cell, index::Index};
-use crate::out::{Escape, Literal, Out};
+use crate::out::Escape;
 
 /// The text around the fields of a tree.
 #[derive(Debug)]
 pub(super) struct Syntax {
     pub(super) escape: Escape,
-    /// For UTF-8 and for Latin-1.
-    pub(super) declarations: [&'static str; 2],
-    /// Before the serial number, the version, the time and the meters.
-    pub(super) start: [&'static str; 4],
-    /// Before the attributes, before the values, and after them.
-    pub(super) meter: [&'static str; 3],
-    /// Before the attributes, before the readouts, after them, and after further attributes.
-    pub(super) data: [&'static str; 4],
-    /// Writes a readout.
-    pub(super) entry: fn(&Cell, &Index<'_>, &mut Out<'_>),
+    pub(super) extension: &'static str,
+    /// The start of a report in UTF-8, and of one in Latin-1.
+    pub(super) utf8_start: &'static str,
+    pub(super) latin1_start: &'static str,
+    pub(super) muc: Element,
+    pub(super) meter: Element,
+    pub(super) data: Element,
+    pub(super) end: &'static str,
+}
+
+/// The text around the attributes and the children of an element or an object.
+#[derive(Debug)]
+pub(super) struct Element {
+    pub(super) start: &'static str,
+    pub(super) before_children: &'static str,
+    pub(super) after_children: &'static str,
     pub(super) end: &'static str,
 }
 
 static XML: Syntax = Syntax {
     escape: Escape::Xml,
-    declarations: [
-        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
-        "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>\n",
-    ],
-    start: ["<interface MESSAGE_TYPE=\"1\">\n  <muc MUC_ID=\"", "\" VERSION=\"", "\" TIMESTAMP=\"", "\">\n"],
-    meter: ["    <meter", ">\n", "    </meter>\n"],
-    data: ["      <data", ">\n", "", "      </data>\n"],
-    entry: write_xml_entry,
-    end: "  </muc>\n</interface>\n",
+    extension: "xml",
+    utf8_start: "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n",
+    latin1_start: "<?xml version=\"1.0\" encoding=\"ISO-8859-1\"?>\n",
+    muc: Element {
+        start: "<interface MESSAGE_TYPE=\"1\">\n  <muc",
+        before_children: ">\n",
+        after_children: "",
+        end: "  </muc>\n",
+    },
+    meter: Element { start: "    <meter", before_children: ">\n", after_children: "", end: "    </meter>\n" },
+    data: Element {
+        start: "      <data",
+        before_children: ">\n",
+        after_children: "",
+        end: "      </data>\n",
+    },
+    end: "</interface>\n",
 };
 
 static JSON: Syntax = Syntax {
     escape: Escape::Json,
-    declarations: ["", ""],
-    start: [r#"{"muc":{ "MUC_ID":""#, r#"","VERSION":""#, r#"","TIMESTAMP":"#, r#","meter":["#],
-    meter: ["{", r#","data":["#, "]}"],
-    data: ["{", r#","entry":["#, "]", "}"],
-    entry: write_json_entry,
-    end: "]}}\n",
+    extension: "json",
+    utf8_start: "",
+    latin1_start: "",
+    muc: Element { start: r#"{"muc":{ "#, before_children: r#","meter":["#, after_children: "]", end: "}" },
+    meter: Element { start: "{", before_children: r#","data":["#, after_children: "]", end: "}" },
+    data: Element { start: "{", before_children: r#","entry":["#, after_children: "]", end: "}" },
+    end: "}\n",
 };
 
-fn write_xml_entry(cell: &Cell, index: &Index<'_>, out: &mut Out<'_>) {
-    out.put(b"        <entry>\n          <param NAME=\"T");
-    if let Some(time) = cell.meter_time {
-        out.put(b"\">");
-        out.unix_seconds(time);
-        out.put(b"</param>\n          <param NAME=\"T");
-    }
-    out.put(b"_MUC\">");
-    out.unix_seconds(cell.created);
-    out.put(b"</param>\n          <param NAME=\"VAL\">");
-    cell.write_value(index, out);
-    out.put(b"</param>\n        </entry>\n");
-}
-
-fn write_json_entry(cell: &Cell, index: &Index<'_>, out: &mut Out<'_>) {
-    out.put(br#"{"T_MUC":"#);
-    out.unix_seconds(cell.created);
-    out.put(br#","T":"#);
-    out.unix_seconds(cell.meter_time.unwrap_or(0));
-    out.put(br#","VAL":""#);
-    cell.write_value(index, out);
-    out.put(br#""}"#);
-}
-
+/// An attribute of a `meter`.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum MeterField {
     Id,
@@ -78,111 +71,64 @@ pub(super) enum MeterField {
     Label,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// An attribute of a `data`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum DataField {
     Description,
     Unit,
     Scale,
     Medium,
-    /// DIF and VIF together.
+    /// DIF and VIF together, in the place of the OBIS code.
     Codes,
     Obis,
-    ObisOrEmpty,
     Label,
     Dif,
     Vif,
-    Subunit,
-    Function,
-    Tariff,
-    Storage,
-    Index,
 }
 
-#[derive(Debug)]
-pub(super) struct Attribute<F> {
-    /// All that comes before the field's text.
-    pub(super) lead: Literal,
-    pub(super) field: F,
-    pub(super) is_quoted: bool,
-}
-
+/// One version of XML or JSON.
 #[derive(Debug)]
 pub(super) struct TreeLayout {
     pub(super) syntax: &'static Syntax,
     pub(super) version: &'static str,
-    /// Wired and wireless.
-    pub(super) interfaces: [&'static str; 2],
-    pub(super) meter: &'static [Attribute<MeterField>],
-    pub(super) data: &'static [Attribute<DataField>],
-    pub(super) data_after_entries: &'static [Attribute<DataField>],
+    /// The `INTERFACE` of a wired meter, and of a wireless one.
+    pub(super) wired: &'static str,
+    pub(super) wireless: &'static str,
+    pub(super) meter: &'static [MeterField],
+    pub(super) data: &'static [DataField],
+    /// A `data` ends in its subunit, function, tariff, storage number and index.
+    pub(super) has_register: bool,
 }
 
-macro_rules! xml {
-    ($fields:ident: $($name:literal $field:ident),*) => {
-        &[$(Attribute { lead: Literal::new(concat!(" ", $name, "=\"")), field: $fields::$field, is_quoted: true }),*]
-    };
-}
-
-/// A key is the `first` text of its object, further `text`, or a `number`.
-macro_rules! json {
-    ($fields:ident: $($form:ident $name:literal $field:ident),*) => {
-        &[$(json!(@$form $name $fields::$field)),*]
-    };
-    (@first $name:literal $field:expr) => {
-        Attribute { lead: Literal::new(concat!("\"", $name, "\":\"")), field: $field, is_quoted: true }
-    };
-    (@text $name:literal $field:expr) => {
-        Attribute { lead: Literal::new(concat!(",\"", $name, "\":\"")), field: $field, is_quoted: true }
-    };
-    (@number $name:literal $field:expr) => {
-        Attribute { lead: Literal::new(concat!(",\"", $name, "\":")), field: $field, is_quoted: false }
-    };
-}
-
-pub(super) static XML_8: TreeLayout = TreeLayout {
-    syntax: &XML,
-    version: "1F9",
-    interfaces: ["2", "5"],
-    meter: xml!(MeterField: "METER_ID" Id, "INTERFACE" Interface, "MAN" Manufacturer, "VER" Version,
-        "MED" Medium, "USER" Label),
-    data: xml!(DataField: "DESCRIPTION" Description, "UNIT" Unit, "SCALE" Scale, "MEDIUM" Medium,
-        "OBIS_ID" Codes, "USER" Label),
-    data_after_entries: &[],
+pub(super) static XML_8: TreeLayout = {
+    use {DataField as D, MeterField as M};
+    TreeLayout {
+        syntax: &XML,
+        version: "1F9",
+        wired: "2",
+        wireless: "5",
+        meter: &[M::Id, M::Interface, M::Manufacturer, M::Version, M::Medium, M::Label],
+        data: &[D::Description, D::Unit, D::Scale, D::Medium, D::Codes, D::Label],
+        has_register: false,
+    }
 };
 
-pub(super) static XML_9: TreeLayout = TreeLayout {
-    version: "9",
-    data: xml!(DataField: "DESCRIPTION" Description, "UNIT" Unit, "SCALE" Scale, "OBIS_ID" ObisOrEmpty,
-        "USER" Label, "DIF" Dif, "VIF" Vif),
-    ..XML_10
+pub(super) static XML_9: TreeLayout = {
+    use {DataField as D, MeterField as M};
+    TreeLayout {
+        syntax: &XML,
+        version: "9",
+        wired: "M-Bus",
+        wireless: "wM-Bus",
+        meter: &[M::Id, M::Interface, M::Manufacturer, M::Version, M::Medium, M::MediumId, M::Label],
+        data: &[D::Description, D::Unit, D::Scale, D::Obis, D::Label, D::Dif, D::Vif],
+        has_register: false,
+    }
 };
 
-pub(super) static XML_10: TreeLayout = TreeLayout {
-    syntax: &XML,
-    version: "10",
-    interfaces: ["M-Bus", "wM-Bus"],
-    meter: xml!(MeterField: "METER_ID" Id, "INTERFACE" Interface, "MAN" Manufacturer, "VER" Version,
-        "MED" Medium, "MED_ID" MediumId, "USER" Label),
-    data: xml!(DataField: "DESCRIPTION" Description, "UNIT" Unit, "SCALE" Scale, "OBIS_ID" ObisOrEmpty,
-        "USER" Label, "DIF" Dif, "VIF" Vif, "SUBUNIT" Subunit, "VALUETYPE" Function, "TARIFF" Tariff,
-        "STORAGENUMBER" Storage, "INDEX" Index),
-    data_after_entries: &[],
-};
+pub(super) static XML_10: TreeLayout = TreeLayout { version: "10", has_register: true, ..XML_9 };
 
-pub(super) static JSON_1: TreeLayout = TreeLayout {
-    syntax: &JSON,
-    version: "1",
-    interfaces: ["MBus", "wMBus"],
-    meter: json!(MeterField: first "METER_ID" Id, text "INTERFACE" Interface, text "MAN" Manufacturer,
-        number "VER" Version, text "MED" Medium, number "MED_ID" MediumId, text "USER" Label),
-    data: json!(DataField: first "DESCRIPTION" Description, text "UNIT" Unit, number "SCALE" Scale,
-        text "OBIS_ID" Obis, text "USER" Label, text "DIF" Dif, text "VIF" Vif),
-    data_after_entries: &[],
-};
+pub(super) static JSON_1: TreeLayout =
+    TreeLayout { syntax: &JSON, version: "1", wired: "MBus", wireless: "wMBus", ..XML_9 };
 
-pub(super) static JSON_2: TreeLayout = TreeLayout {
-    version: "2",
-    data_after_entries: json!(DataField: number "SUBUNIT" Subunit, text "VALUETYPE" Function,
-        number "TARIFF" Tariff, number "STORAGENUMBER" Storage, number "INDEX" Index),
-    ..JSON_1
-};
+pub(super) static JSON_2: TreeLayout = TreeLayout { version: "2", has_register: true, ..JSON_1 };

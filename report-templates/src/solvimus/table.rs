@@ -1,16 +1,13 @@
-//! Lists and search trees in a row of words, so that grouping needs no allocator.
+//! The memory in which a report is grouped: a row of words that holds typed values.
+//!
+//! Firmware has no allocator, so the caller lends a `[u32]`. A [`Table`] uses it like a stack. It
+//! [pushes](Table::push) any [`Stored`] value and gives a typed [`Ref`] to it, and it
+//! [releases](Table::release) all that was pushed after a mark. No other file knows which word holds
+//! what. Under `std` the words can be a `Vec` that grows.
+
+use core::{marker::PhantomData, slice};
 
 use crate::ErrorKind;
-
-/// The place of a word. A node is the place of its first word, and 0 is no node.
-pub(super) type Place = u32;
-
-/// The word of any node that leads to the next one in its list.
-pub(super) const NEXT: Place = 0;
-const KEY: Place = 1;
-const CHILDREN: Place = 3;
-/// The first word of a tree's node that is its owner's to use.
-pub(super) const OWN: Place = 5;
 
 pub(super) enum Words<'t> {
     Fixed(&'t mut [u32]),
@@ -20,133 +17,177 @@ pub(super) enum Words<'t> {
 
 pub(super) struct Table<'t> {
     words: Words<'t>,
-    used: Place,
+    used: u32,
 }
+
+/// Where a `T` is in its table.
+pub(super) struct Ref<T> {
+    start: u32,
+    stored: PhantomData<T>,
+}
+
+/// How much of a table was in use at some time.
+#[derive(Clone, Copy)]
+pub(super) struct Mark(u32);
 
 impl<'t> Table<'t> {
     pub(super) const fn new(words: Words<'t>) -> Self {
         Self { words, used: 0 }
     }
 
-    #[inline]
-    fn words(&mut self) -> &mut [u32] {
-        match &mut self.words {
-            Words::Fixed(words) => words,
+    pub(super) fn push<T: Stored>(&mut self, value: T) -> Result<Ref<T>, ErrorKind> {
+        let place = Ref::at(self.used);
+        self.used = self.used.checked_add(T::LEN).ok_or(ErrorKind::TableFull)?;
+        #[cfg(feature = "std")]
+        if let Words::Growing(words) = &mut self.words {
+            words.resize(self.used as usize, 0);
+        }
+        self.set(place, value)?;
+        Ok(place)
+    }
+
+    pub(super) fn get<T: Stored>(&self, place: Ref<T>) -> Result<T, ErrorKind> {
+        let words = match &self.words {
+            Words::Fixed(words) => words.get(place.start as usize..),
             #[cfg(feature = "std")]
-            Words::Growing(words) => words,
-        }
+            Words::Growing(words) => words.get(place.start as usize..),
+        };
+        words.and_then(|words| T::load(&mut words.iter())).ok_or(ErrorKind::TableFull)
     }
 
-    #[inline]
-    pub(super) fn get(&mut self, place: Place) -> u32 {
-        self.words().get(place as usize).copied().unwrap_or(0)
-    }
-
-    #[inline]
-    pub(super) fn set(&mut self, place: Place, word: u32) {
-        if let Some(slot) = self.words().get_mut(place as usize) {
-            *slot = word;
-        }
-    }
-
-    /// The `N` words from `place` on.
-    #[inline]
-    pub(super) fn get_all<const N: usize>(&mut self, place: Place) -> [u32; N] {
-        self.all_mut(place).map_or([0; N], |words| *words)
-    }
-
-    #[inline]
-    pub(super) fn all_mut<const N: usize>(&mut self, place: Place) -> Option<&mut [u32; N]> {
-        self.words().get_mut(place as usize..(place as usize).wrapping_add(N))?.try_into().ok()
-    }
-
-    #[inline]
-    pub(super) fn set_all<const N: usize>(&mut self, place: Place, words: [u32; N]) {
-        if let Some(slots) = self.all_mut(place) {
-            *slots = words;
-        }
-    }
-
-    /// Takes `len` words, which hold anything.
-    #[inline]
-    pub(super) fn allocate(&mut self, len: u32) -> Result<Place, ErrorKind> {
-        let (start, end) = (self.used, self.used.checked_add(len).ok_or(ErrorKind::TableFull)?);
-        if self.words().len() < end as usize {
-            self.grow(end as usize)?;
-        }
-        self.used = end;
-        Ok(start)
-    }
-
-    #[cold]
-    #[cfg_attr(not(feature = "std"), expect(unused_variables, reason = "nothing grows without an allocator"))]
-    fn grow(&mut self, len: usize) -> Result<(), ErrorKind> {
-        match &mut self.words {
-            Words::Fixed(_) => Err(ErrorKind::TableFull),
+    pub(super) fn set<T: Stored>(&mut self, place: Ref<T>, value: T) -> Result<(), ErrorKind> {
+        let words = match &mut self.words {
+            Words::Fixed(words) => words.get_mut(place.start as usize..),
             #[cfg(feature = "std")]
-            Words::Growing(words) => {
-                words.resize(len.saturating_add(1024), 0);
-                Ok(())
-            }
-        }
+            Words::Growing(words) => words.get_mut(place.start as usize..),
+        };
+        words.and_then(|words| value.store(&mut words.iter_mut())).ok_or(ErrorKind::TableFull)
     }
 
-    /// What to give [`release`](Self::release) to free all that is taken from now on.
-    pub(super) const fn mark(&self) -> Place {
-        self.used
+    pub(super) const fn mark(&self) -> Mark {
+        Mark(self.used)
     }
 
-    pub(super) const fn release(&mut self, mark: Place) {
-        self.used = mark;
-    }
-
-    /// Adds `node` to the list whose first and last node are the two words at `list`.
-    #[inline]
-    pub(super) fn append(&mut self, list: Place, node: Place) {
-        match self.all_mut(list) {
-            Some(ends @ [0, _]) => *ends = [node; 2],
-            Some([_, last]) => {
-                let last = core::mem::replace(last, node);
-                self.set(last + NEXT, node);
-            }
-            None => {}
-        }
-    }
-
-    #[inline]
-    pub(super) fn has_key(&mut self, node: Place, key: u64) -> bool {
-        node != 0 && self.get_all(node + KEY) == halves(key)
-    }
-
-    /// The node for `key` in the tree whose top is the word at `root`. A new one has `len` words of zero.
-    ///
-    /// Each bit of the mixed key picks a child, so the tree needs no balancing and is never deeper
-    /// than a key is long.
-    #[inline(never)]
-    pub(super) fn find_or_add(&mut self, root: Place, key: u64, len: u32) -> Result<Place, ErrorKind> {
-        let halves = halves(key);
-        let (mut link, mut path) = (root, key.wrapping_mul(0x9E37_79B9_7F4A_7C15));
-        let words = self.words();
-        while let Some(&node @ 1..) = words.get(link as usize) {
-            if words.get((node + KEY) as usize..).and_then(<[u32]>::first_chunk) == Some(&halves) {
-                return Ok(node);
-            }
-            (link, path) = (node + CHILDREN + (path >> 63) as u32, path << 1);
-        }
-        let node = self.allocate(len)?;
-        self.words().get_mut(node as usize..(node + len) as usize).unwrap_or_default().fill(0);
-        self.set_all(node + KEY, halves);
-        self.set(link, node);
-        Ok(node)
+    /// Frees all that was pushed since the mark. No `Ref` to it may be used again.
+    pub(super) const fn release(&mut self, mark: Mark) {
+        self.used = mark.0;
     }
 }
 
-#[inline]
-pub(super) const fn halves(number: u64) -> [u32; 2] {
-    [number as u32, (number >> 32) as u32]
+impl<T> Ref<T> {
+    const fn at(start: u32) -> Self {
+        Self { start, stored: PhantomData }
+    }
+
+    /// A number that no other value in the table has.
+    pub(super) const fn id(self) -> u32 {
+        self.start
+    }
 }
 
-#[inline]
-pub(super) const fn whole([low, high]: [u32; 2]) -> i64 {
-    (high as i64) << 32 | low as i64
+impl<T: Stored> Ref<T> {
+    /// What was pushed behind `count` values of this type, of which this is the first.
+    pub(super) const fn behind<U>(self, count: u32) -> Ref<U> {
+        Ref::at(self.start.saturating_add(count.saturating_mul(T::LEN)))
+    }
+}
+
+impl<T> Clone for Ref<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T> Copy for Ref<T> {}
+
+/// A value that can be kept in a fixed number of words. Both calls fail where the words run out.
+pub(super) trait Stored: Sized {
+    const LEN: u32;
+
+    fn load(words: &mut slice::Iter<'_, u32>) -> Option<Self>;
+
+    fn store(self, words: &mut slice::IterMut<'_, u32>) -> Option<()>;
+}
+
+/// Declares a struct that is [`Stored`] field by field.
+macro_rules! stored {
+    (
+        $(#[$doc:meta])*
+        $visibility:vis struct $name:ident $(<$item:ident>)? {
+            $($(#[$field_doc:meta])* $field_visibility:vis $field:ident: $type:ty,)*
+        }
+    ) => {
+        $(#[$doc])*
+        $visibility struct $name $(<$item>)? {
+            $($(#[$field_doc])* $field_visibility $field: $type,)*
+        }
+
+        impl $(<$item: $crate::solvimus::table::Stored>)? $crate::solvimus::table::Stored for $name $(<$item>)? {
+            const LEN: u32 = 0 $(+ <$type as $crate::solvimus::table::Stored>::LEN)*;
+
+            fn load(words: &mut core::slice::Iter<'_, u32>) -> Option<Self> {
+                Some(Self { $($field: $crate::solvimus::table::Stored::load(words)?,)* })
+            }
+
+            fn store(self, words: &mut core::slice::IterMut<'_, u32>) -> Option<()> {
+                $($crate::solvimus::table::Stored::store(self.$field, words)?;)*
+                Some(())
+            }
+        }
+    };
+}
+pub(super) use stored;
+
+impl Stored for u32 {
+    const LEN: u32 = 1;
+
+    fn load(words: &mut slice::Iter<'_, u32>) -> Option<Self> {
+        words.next().copied()
+    }
+
+    fn store(self, words: &mut slice::IterMut<'_, u32>) -> Option<()> {
+        words.next().map(|word| *word = self)
+    }
+}
+
+/// A table is full before a place or an index in it reaches `u32::MAX`, which so can stand for none.
+impl Stored for Option<u32> {
+    const LEN: u32 = 1;
+
+    fn load(words: &mut slice::Iter<'_, u32>) -> Option<Self> {
+        u32::load(words).map(|word| (word != u32::MAX).then_some(word))
+    }
+
+    fn store(self, words: &mut slice::IterMut<'_, u32>) -> Option<()> {
+        self.unwrap_or(u32::MAX).store(words)
+    }
+}
+
+impl<T> Stored for Option<Ref<T>> {
+    const LEN: u32 = 1;
+
+    fn load(words: &mut slice::Iter<'_, u32>) -> Option<Self> {
+        <Option<u32>>::load(words).map(|start| start.map(Ref::at))
+    }
+
+    fn store(self, words: &mut slice::IterMut<'_, u32>) -> Option<()> {
+        self.map(Ref::id).store(words)
+    }
+}
+
+/// Unix time. No date is as early as `i64::MIN`, which stands for none.
+impl Stored for Option<i64> {
+    const LEN: u32 = 2;
+
+    fn load(words: &mut slice::Iter<'_, u32>) -> Option<Self> {
+        let high = i64::from(u32::load(words)?);
+        let seconds = (high << 32) + i64::from(u32::load(words)?);
+        Some((seconds != i64::MIN).then_some(seconds))
+    }
+
+    fn store(self, words: &mut slice::IterMut<'_, u32>) -> Option<()> {
+        let seconds = self.unwrap_or(i64::MIN);
+        ((seconds >> 32) as u32).store(words)?;
+        (seconds as u32).store(words)
+    }
 }

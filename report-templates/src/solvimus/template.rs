@@ -1,22 +1,22 @@
-//! The table of versions.
+//! The table of versions: each is a name, a layout, and the writer of that layout.
+//!
+//! A new CSV version is one more row in `templates!`. One of XML or JSON also needs its attributes
+//! in `syntax.rs`.
 
 use core::{fmt, str::FromStr};
 
-use mbus_frame::{__private::expected, ParseError};
+use mbus_app::ParseError;
 
 use super::{
-    MeterColumn as M, Report, ValueColumn as V,
-    column::{CSV_0_VALUE, CSV_1_VALUE, SHORT_METER},
-    csv,
-    index::Index,
+    column::{CSV_0_VALUE, CSV_1_VALUE, MeterColumn as M, SHORT_METER, ValueColumn as V},
+    csv::{self, CsvLayout},
+    grouping::Grouping,
     raw,
+    settings::Settings,
     syntax::{self, DataField, TreeLayout},
     tree,
 };
-use crate::{
-    ErrorKind,
-    out::{Escape, Out},
-};
+use crate::{ErrorKind, out::Out};
 
 /// The layout of a report. Take a constant, parse a name, or make a CSV layout of your own:
 ///
@@ -34,27 +34,18 @@ use crate::{
 #[derive(Clone, Copy)]
 pub struct Template<'a> {
     name: &'a str,
-    pub(super) layout: Layout<'a>,
-    /// Named here, so that a program links only the writers of the templates that it uses.
-    pub(super) write: fn(&Report<'_>, &mut Index<'_>, &mut Out<'_>) -> Result<(), ErrorKind>,
+    layout: Layout<'a>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Layout<'a> {
-    Csv(CsvLayout<'a>),
-    Raw,
-    Tree(&'static TreeLayout),
+/// Each layout names its writer, so that a program links only those of the templates that it uses.
+#[derive(Clone, Copy)]
+enum Layout<'a> {
+    Csv(CsvLayout<'a>, fn(&CsvLayout<'_>, &Settings<'_>, &mut Grouping<'_>, &mut Out<'_>) -> Written),
+    Raw(fn(&mut Grouping<'_>, &mut Out<'_>) -> Written),
+    Tree(&'static TreeLayout, fn(&TreeLayout, &Settings<'_>, &mut Grouping<'_>, &mut Out<'_>) -> Written),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct CsvLayout<'a> {
-    pub(super) meter_columns: &'a [M],
-    pub(super) value_columns: &'a [V],
-    pub(super) has_header: bool,
-    pub(super) has_text_times: bool,
-    /// There is no column for the scale.
-    pub(super) is_scaled: bool,
-}
+type Written = Result<(), ErrorKind>;
 
 const INDEXED_METER: &[M] = &[M::Index, M::Timestamp, M::DeviceId, M::Link, M::User];
 const CSV_3_VALUE: &[V] = &[V::Value, V::Scale, V::Unit, V::Description, V::User, V::Timestamp, V::ObisId];
@@ -95,7 +86,7 @@ templates! {
     CSV_6 "CSV-5 with the numbers of meters and values" => Self::csv("csv-6", INDEXED_METER, CSV_6_VALUE);
     CSV_9 "CSV-6 with scaled values and times as text" =>
         Self::csv("csv-9", INDEXED_METER, CSV_9_VALUE).with_text_times(true);
-    CSV_10 "Raw telegrams" => Self { name: "csv-10", layout: Layout::Raw, write: raw::write };
+    CSV_10 "Raw telegrams" => Self { name: "csv-10", layout: Layout::Raw(raw::write) };
     XML_8 "XML with DIF and VIF in the place of the OBIS code" => Self::tree("xml-8", &syntax::XML_8);
     XML_9 "XML with OBIS code, DIF and VIF" => Self::tree("xml-9", &syntax::XML_9);
     XML_10 "XML-9 with storage, tariff, subunit and function" => Self::tree("xml-10", &syntax::XML_10);
@@ -106,23 +97,18 @@ templates! {
 impl<'a> Template<'a> {
     /// A CSV layout with a header line and Unix times. `name` ends the file name.
     pub const fn csv(name: &'a str, meter_columns: &'a [M], value_columns: &'a [V]) -> Self {
-        let (mut is_scaled, mut rest) = (true, value_columns);
-        while let [column, after @ ..] = rest {
-            (is_scaled, rest) = (is_scaled && !matches!(column, V::Scale), after);
-        }
-        let layout =
-            CsvLayout { meter_columns, value_columns, has_header: true, has_text_times: false, is_scaled };
-        Self { name, layout: Layout::Csv(layout), write: csv::write }
+        let layout = CsvLayout { meter_columns, value_columns, has_header: true, has_text_times: false };
+        Self { name, layout: Layout::Csv(layout, csv::write) }
     }
 
     const fn tree(name: &'a str, layout: &'static TreeLayout) -> Self {
-        Self { name, layout: Layout::Tree(layout), write: tree::write }
+        Self { name, layout: Layout::Tree(layout, tree::write) }
     }
 
     /// The same with or without a header line, if it is a CSV layout of values.
     #[must_use]
     pub const fn with_header_line(mut self, has_header: bool) -> Self {
-        if let Layout::Csv(layout) = &mut self.layout {
+        if let Layout::Csv(layout, _) = &mut self.layout {
             layout.has_header = has_header;
         }
         self
@@ -131,7 +117,7 @@ impl<'a> Template<'a> {
     /// The same with times as `2021-01-01 00:00:00` or as Unix time, if it is a CSV layout of values.
     #[must_use]
     pub const fn with_text_times(mut self, has_text_times: bool) -> Self {
-        if let Layout::Csv(layout) = &mut self.layout {
+        if let Layout::Csv(layout, _) = &mut self.layout {
             layout.has_text_times = has_text_times;
         }
         self
@@ -144,26 +130,35 @@ impl<'a> Template<'a> {
 
     /// Whether it holds telegrams as received, and no values.
     pub const fn is_raw(&self) -> bool {
-        matches!(self.layout, Layout::Raw)
+        matches!(self.layout, Layout::Raw(_))
     }
 
     /// Whether it has a place for OBIS codes.
     pub fn has_obis(&self) -> bool {
         match self.layout {
-            Layout::Csv(layout) => layout.value_columns.contains(&V::ObisId),
-            Layout::Raw => false,
-            Layout::Tree(layout) => layout
-                .data
-                .iter()
-                .any(|attribute| matches!(attribute.field, DataField::Obis | DataField::ObisOrEmpty)),
+            Layout::Csv(layout, _) => layout.value_columns.contains(&V::ObisId),
+            Layout::Raw(_) => false,
+            Layout::Tree(layout, _) => layout.data.contains(&DataField::Obis),
         }
     }
 
     pub(super) const fn extension(&self) -> &'static str {
         match self.layout {
-            Layout::Tree(layout) if matches!(layout.syntax.escape, Escape::Xml) => "xml",
-            Layout::Tree(_) => "json",
-            _ => "csv",
+            Layout::Csv(..) | Layout::Raw(_) => "csv",
+            Layout::Tree(layout, _) => layout.syntax.extension,
+        }
+    }
+
+    pub(super) fn write(
+        &self,
+        settings: &Settings<'_>,
+        grouping: &mut Grouping<'_>,
+        out: &mut Out<'_>,
+    ) -> Written {
+        match &self.layout {
+            Layout::Csv(layout, write) => write(layout, settings, grouping, out),
+            Layout::Raw(write) => write(grouping, out),
+            Layout::Tree(layout, write) => write(layout, settings, grouping, out),
         }
     }
 }
@@ -173,7 +168,7 @@ impl PartialEq for Template<'_> {
         // Only CSV layouts can be made, so the name tells the others apart.
         self.name == other.name
             && match (self.layout, other.layout) {
-                (Layout::Csv(own), Layout::Csv(other)) => own == other,
+                (Layout::Csv(own, _), Layout::Csv(other, _)) => own == other,
                 (own, other) => core::mem::discriminant(&own) == core::mem::discriminant(&other),
             }
     }
@@ -207,6 +202,6 @@ impl FromStr for Template<'static> {
     /// Takes the name of one of [`ALL`](Self::ALL), in any letter case.
     fn from_str(text: &str) -> Result<Self, ParseError> {
         let found = Self::ALL.iter().find(|template| template.name.eq_ignore_ascii_case(text));
-        found.copied().ok_or(expected("the name of a solvimus template, such as csv-3"))
+        found.copied().ok_or(ParseError::expected("the name of a solvimus template, such as csv-3"))
     }
 }

@@ -1,239 +1,307 @@
 //! XML and JSON: meters that hold values that hold readouts.
+//!
+//! ```text
+//! muc          serial number, version, time of the report
+//!   meter      identity, interface, label
+//!     data     description, unit, scale and codes, as the value's first readout gives them
+//!       entry  time of the readout, meter's time, raw value
+//! ```
+//!
+//! One meter at a time is grouped and written, so the table need hold only the largest. An attribute
+//! that the source lacks is left out, or is empty where a reader expects it.
 
-use mbus_app::{Decimal, Obis, Record, Text};
+use mbus_app::{Decimal, Text};
 
 use super::{
-    Report,
-    cell::Cell,
-    index::Index,
-    report::write_obis,
-    syntax::{Attribute, DataField, MeterField, Syntax, TreeLayout},
-    table::Place,
-    template::Layout,
-    value::{Words, write_bytes},
+    grouping::{Depth, Grouping, Meter},
+    list::Item,
+    settings::Settings,
+    syntax::{DataField, Element, MeterField, TreeLayout},
+    table::Ref,
+    value::{Fields, Shows, raw_value, write_bytes, write_value},
+    value_list::Cell,
     vocabulary::{device_type_word, function_word},
 };
 use crate::{
-    DecimalSeparator, Encoding, Entry, ErrorKind,
-    out::{Escape, Out, UPPER_HEX},
+    AnyEntry, DecimalSeparator, Encoding, ErrorKind,
+    data_point::{DataPoint, Register},
+    out::{Escape, Out},
 };
 
-pub(super) fn write(report: &Report<'_>, index: &mut Index<'_>, out: &mut Out<'_>) -> Result<(), ErrorKind> {
-    let Layout::Tree(layout) = report.template.layout else {
-        return Err(ErrorKind::WrongTemplate);
-    };
+pub(super) fn write(
+    layout: &TreeLayout,
+    settings: &Settings<'_>,
+    grouping: &mut Grouping<'_>,
+    out: &mut Out<'_>,
+) -> Result<(), ErrorKind> {
     let syntax = layout.syntax;
-    (out.style.escape, out.style.separator) = (syntax.escape, DecimalSeparator::Point);
-    let mut meter = index.group_by_meter()?;
-    let mut tree = Tree { report, layout, syntax, out };
-    tree.write_start();
-    while meter != 0 {
-        let mark = index.table.mark();
-        tree.write_meter(index, meter)?;
-        index.table.release(mark);
-        meter = index.next(meter);
-        tree.separate(meter);
+    out.style.escape = syntax.escape;
+    out.style.separator = DecimalSeparator::Point;
+    let entries = grouping.link_entries()?;
+
+    out.ascii(if out.style.encoding == Encoding::Latin1 { syntax.latin1_start } else { syntax.utf8_start });
+    let mut tree = Tree { layout, settings, out, is_first: true };
+    tree.start(&syntax.muc);
+    tree.text("MUC_ID", settings.serial);
+    tree.text("VERSION", layout.version);
+    tree.number("TIMESTAMP", Some(settings.time.and_utc().timestamp()));
+    tree.before_children(&syntax.muc);
+    for index in 0..entries {
+        let Some(place) = grouping.meter_waiting_at(index)? else { continue };
+        let mark = grouping.table.mark();
+        let mut meter = grouping.table.get(place)?;
+        while meter.unread.is_some() {
+            grouping.read_readout(&mut meter, Depth::Cells)?;
+        }
+        tree.write_meter(grouping, &meter, index)?;
+        grouping.table.release(mark);
     }
-    tree.put(syntax.end);
+    tree.after_children(&syntax.muc);
+    out.ascii(syntax.muc.end);
+    out.ascii(syntax.end);
     Ok(())
 }
 
 struct Tree<'t, 's> {
-    report: &'t Report<'t>,
-    layout: &'static TreeLayout,
-    syntax: &'static Syntax,
+    layout: &'t TreeLayout,
+    settings: &'t Settings<'t>,
     out: &'t mut Out<'s>,
+    /// The next attribute or child is the first of its list, so JSON needs no comma before it.
+    is_first: bool,
 }
 
+/// The elements.
 impl Tree<'_, '_> {
-    #[inline]
-    fn put(&mut self, text: &str) {
-        self.out.put(text.as_bytes());
-    }
-
-    /// What comes between a member of a list and the `next`, if there is one.
-    fn separate(&mut self, next: Place) {
-        if next != 0 && self.syntax.escape == Escape::Json {
-            self.out.byte(b',');
-        }
-    }
-
-    fn write_start(&mut self) {
-        let [utf8, latin1] = self.syntax.declarations;
-        let [serial, version, time, meters] = self.syntax.start;
-        self.put(if self.out.style.encoding == Encoding::Latin1 { latin1 } else { utf8 });
-        self.put(serial);
-        self.out.text(self.report.serial.into());
-        self.put(version);
-        self.put(self.layout.version);
-        self.put(time);
-        self.out.unix_time(&self.report.time.into());
-        self.put(meters);
-    }
-
-    fn write_meter(&mut self, index: &mut Index<'_>, meter: Place) -> Result<(), ErrorKind> {
-        let [start, values, end] = self.syntax.meter;
-        self.put(start);
-        if let Some(entry) = &index.unread(meter).and_then(index.entries) {
-            for attribute in self.layout.meter {
-                self.write_meter_attribute(attribute, entry);
-            }
-        }
-        self.put(values);
-        while index.unread(meter).is_some() {
-            index.read_readout(meter)?;
-        }
-        let (mut value, mut number) = (index.first_value(meter), 0);
-        while value != 0 {
-            if let Some(cell) = index.take_cells(value)
-                && let Some(entry) = &(index.entries)(cell.entry)
-            {
-                cell.with_record(&entry.telegram, &mut |record| {
-                    self.write_data(index, &cell, entry, record, number)
-                });
+    /// `first` is the index of the meter's first entry.
+    fn write_meter(
+        &mut self,
+        grouping: &mut Grouping<'_>,
+        meter: &Meter,
+        first: u32,
+    ) -> Result<(), ErrorKind> {
+        let element = &self.layout.syntax.meter;
+        self.start(element);
+        self.write_meter_attributes(&grouping.entry(first)?);
+        self.before_children(element);
+        let mut next = meter.list.values.first;
+        let mut number = 0;
+        while let Some(place) = next {
+            let value = grouping.table.get(place)?;
+            if let Some(first_cell) = value.content.cells.first {
+                self.write_data(grouping, first_cell, number)?;
             }
             self.out.check()?;
-            (value, number) = (index.next(value), number + 1);
-            self.separate(value);
+            next = value.next;
+            number += 1;
         }
-        self.put(end);
+        self.after_children(element);
+        self.out.ascii(element.end);
         Ok(())
     }
 
-    /// Starts an attribute, which [`end`](Self::end) must follow.
-    #[inline]
-    fn start<F>(&mut self, attribute: &Attribute<F>) {
-        self.out.literal(&attribute.lead);
-    }
-
-    #[inline]
-    fn end<F>(&mut self, attribute: &Attribute<F>) {
-        if attribute.is_quoted {
-            self.out.byte(b'"');
-        }
-    }
-
-    fn write_meter_attribute(&mut self, attribute: &Attribute<MeterField>, entry: &Entry<'_>) {
-        let header = entry.telegram.header();
-        let (meter, medium) = (header.identity(), header.device_type());
-        match attribute.field {
-            MeterField::Manufacturer | MeterField::Version if meter.is_none() => return,
-            MeterField::Medium | MeterField::MediumId if medium.is_none() => return,
-            MeterField::Label if entry.label.is_empty() => return,
-            _ => self.start(attribute),
-        }
-        match (attribute.field, header.id(), meter, medium) {
-            (MeterField::Id, Some(id), ..) => self.out.put(&id.to_ascii()),
-            (MeterField::Interface, ..) => {
-                let [wired, wireless] = self.layout.interfaces;
-                self.put(if entry.telegram.link().framing().is_wireless() { wireless } else { wired });
-            }
-            (MeterField::Manufacturer, _, Some(meter), _) => {
-                self.out.text(Text::from_latin1(&meter.manufacturer().to_ascii()));
-            }
-            (MeterField::Version, _, Some(meter), _) => self.out.number(meter.version().into()),
-            (MeterField::Medium, .., Some(medium)) => self.out.word(device_type_word(medium)),
-            (MeterField::MediumId, .., Some(medium)) => self.out.number(medium.0.into()),
-            (MeterField::Label, ..) => self.out.text(entry.label.into()),
-            _ => {}
-        }
-        self.end(attribute);
-    }
-
-    /// A value with all its readouts, of which `record` is from the first.
-    fn write_data(
-        &mut self,
-        index: &mut Index<'_>,
-        first: &Cell,
-        entry: &Entry<'_>,
-        record: &Record<'_>,
-        number: u32,
-    ) {
-        let [start, entries, entries_end, end] = self.syntax.data;
-        let data = Data {
-            entry,
-            record,
-            words: Words::of(record, true),
-            obis: self.report.obis(entry, record),
-            number,
-        };
-        self.put(start);
-        self.write_data_attributes(self.layout.data, &data);
-        self.put(entries);
-        let mut next = first.node;
-        while let Some(cell) = &Cell::load(&mut index.table, next) {
-            (self.syntax.entry)(cell, index, self.out);
-            next = cell.next;
-            self.separate(next);
-        }
-        self.put(entries_end);
-        self.write_data_attributes(self.layout.data_after_entries, &data);
-        self.put(end);
-    }
-
-    fn write_data_attributes(&mut self, attributes: &[Attribute<DataField>], data: &Data<'_>) {
-        for attribute in attributes {
-            match attribute.field {
-                DataField::Label => self.report.with_value_label(data.entry, data.record, &mut |label| {
-                    self.start(attribute);
-                    self.out.text(label.into());
-                    self.end(attribute);
-                }),
-                DataField::Obis if data.obis.is_none() => {}
-                field => {
-                    self.start(attribute);
-                    if let Some(number) = data.write(field, self.out) {
-                        self.out.number(number);
+    fn write_meter_attributes(&mut self, entry: &AnyEntry<'_>) {
+        let meter = entry.meter;
+        for field in self.layout.meter {
+            match field {
+                MeterField::Id => self.quoted("METER_ID", &|out| entry.write_id(out)),
+                MeterField::Interface => match entry.is_wireless {
+                    Some(true) => self.text("INTERFACE", self.layout.wireless),
+                    Some(false) => self.text("INTERFACE", self.layout.wired),
+                    None => self.text("INTERFACE", ""),
+                },
+                MeterField::Manufacturer => {
+                    if let Some(manufacturer) = meter.manufacturer() {
+                        self.text("MAN", Text::from_latin1(&manufacturer.to_ascii()));
                     }
-                    self.end(attribute);
+                }
+                MeterField::Version => self.number("VER", meter.version()),
+                MeterField::Medium => {
+                    if let Some(device_type) = meter.device_type() {
+                        self.text("MED", device_type_word(device_type));
+                    }
+                }
+                MeterField::MediumId => {
+                    self.number("MED_ID", meter.device_type().map(|device_type| device_type.0))
+                }
+                MeterField::Label => {
+                    if let Some(label) = entry.label.filter(|label| *label != "") {
+                        self.text("USER", label);
+                    }
                 }
             }
         }
     }
-}
 
-struct Data<'d> {
-    entry: &'d Entry<'d>,
-    record: &'d Record<'d>,
-    words: Words,
-    obis: Option<Obis>,
-    number: u32,
-}
-
-impl Data<'_> {
-    /// Writes the field, or gives the number that it holds.
-    #[inline]
-    fn write(&self, field: DataField, out: &mut Out<'_>) -> Option<u64> {
-        let Self { record, words, .. } = self;
-        match field {
-            DataField::Description => words.write_description(record, out),
-            DataField::Unit => out.ascii_word(words.unit),
-            DataField::Scale => out.decimal(Decimal::new(1, words.exponent)),
-            DataField::Medium => out.word(device_type_word(self.entry.telegram.header().device_type()?)),
-            DataField::Obis | DataField::ObisOrEmpty => write_obis(self.obis?, out),
-            DataField::Label => {}
-            DataField::Dif => write_bytes(record.dif(), out),
-            DataField::Vif => write_vif(record, false, out),
-            DataField::Codes => {
-                write_bytes(record.dif(), out);
-                write_vif(record, !record.dif().is_empty(), out);
-            }
-            DataField::Function => out.ascii_word(function_word(record.function())),
-            DataField::Subunit => return Some(record.subunit().into()),
-            DataField::Tariff => return Some(record.tariff().into()),
-            DataField::Storage => return Some(record.storage()),
-            DataField::Index => return Some(self.number.into()),
+    /// A value with all its readouts. `number` is its place in the meter's list.
+    fn write_data(
+        &mut self,
+        grouping: &mut Grouping<'_>,
+        first_cell: Ref<Item<Cell>>,
+        number: u32,
+    ) -> Result<(), ErrorKind> {
+        let element = &self.layout.syntax.data;
+        self.start(element);
+        let (exponent, register) = {
+            let cell = grouping.table.get(first_cell)?.content;
+            let entry = grouping.entry(cell.entry)?;
+            let point = cell.point_in(&entry)?;
+            self.write_data_attributes(&entry, &point);
+            (point.exponent, point.register)
+        };
+        // XML has all attributes before the children, and JSON has these behind them.
+        if self.layout.has_register && !self.is_json() {
+            self.write_register(register, number);
         }
-        None
+        self.before_children(element);
+        let mut next = Some(first_cell);
+        while let Some(place) = next {
+            let cell = grouping.table.get(place)?;
+            self.write_entry(grouping, &cell.content, exponent)?;
+            next = cell.next;
+        }
+        self.after_children(element);
+        if self.layout.has_register && self.is_json() {
+            self.write_register(register, number);
+        }
+        self.out.ascii(element.end);
+        Ok(())
+    }
+
+    fn write_data_attributes(&mut self, entry: &AnyEntry<'_>, point: &DataPoint<'_>) {
+        let fields = Fields::of(point, if self.layout.has_register { Shows::Register } else { Shows::Codes });
+        for field in self.layout.data {
+            match field {
+                DataField::Description => self.quoted("DESCRIPTION", &|out| fields.write_description(out)),
+                DataField::Unit => self.quoted("UNIT", &|out| fields.unit.write(out)),
+                DataField::Scale => self.number("SCALE", Some(Decimal::new(1, fields.exponent))),
+                DataField::Medium => {
+                    self.text("MEDIUM", entry.meter.device_type().map_or("", device_type_word))
+                }
+                DataField::Codes => self.quoted("OBIS_ID", &|out| write_bytes(&[point.dif, &point.vif], out)),
+                DataField::Obis => match self.settings.obis(entry, point) {
+                    Some(code) => self.quoted("OBIS_ID", &|out| out.obis(code)),
+                    None if self.is_json() => {}
+                    None => self.text("OBIS_ID", ""),
+                },
+                DataField::Label => {
+                    self.settings.with_label(entry, point, &mut |label| self.text("USER", label))
+                }
+                DataField::Dif => self.quoted("DIF", &|out| write_bytes(&[point.dif], out)),
+                DataField::Vif => self.quoted("VIF", &|out| write_bytes(&[&point.vif], out)),
+            }
+        }
+    }
+
+    fn write_register(&mut self, register: Register, number: u32) {
+        self.number("SUBUNIT", register.subunit);
+        if let Some(function) = register.function {
+            self.text("VALUETYPE", function_word(function));
+        }
+        self.number("TARIFF", register.tariff);
+        self.number("STORAGENUMBER", register.storage);
+        self.number("INDEX", Some(number));
+    }
+
+    /// One readout of a value. `exponent` is the power of ten that the value's `data` rests on.
+    fn write_entry(
+        &mut self,
+        grouping: &mut Grouping<'_>,
+        cell: &Cell,
+        exponent: i8,
+    ) -> Result<(), ErrorKind> {
+        let entry = grouping.entry(cell.entry)?;
+        let point = cell.point_in(&entry)?;
+        let meter_time = grouping.meter_time(cell, &point)?;
+        let created = entry.created.and_utc().timestamp();
+        let write_raw =
+            |out: &mut Out<'_>| raw_value(&point, exponent).into_iter().for_each(|raw| write_value(raw, out));
+        if self.is_json() {
+            self.separate();
+            self.out.byte(b'{');
+            self.is_first = true;
+            self.number("T_MUC", Some(created));
+            self.number("T", meter_time.or(Some(0)));
+            self.quoted("VAL", &write_raw);
+            self.out.byte(b'}');
+        } else {
+            self.out.ascii("        <entry>\n");
+            if let Some(time) = meter_time {
+                self.xml_param("T", &|out| out.number(time));
+            }
+            self.xml_param("T_MUC", &|out| out.number(created));
+            self.xml_param("VAL", &write_raw);
+            self.out.ascii("        </entry>\n");
+        }
+        Ok(())
     }
 }
 
-#[inline(never)]
-fn write_vif(record: &Record<'_>, mut follows_byte: bool, out: &mut Out<'_>) {
-    for byte in record.vif() {
-        if core::mem::replace(&mut follows_byte, true) {
-            out.byte(b' ');
+/// The punctuation.
+impl Tree<'_, '_> {
+    fn is_json(&self) -> bool {
+        self.layout.syntax.escape == Escape::Json
+    }
+
+    fn separate(&mut self) {
+        if self.is_json() && !self.is_first {
+            self.out.byte(b',');
         }
-        out.hex(byte, UPPER_HEX);
+        self.is_first = false;
+    }
+
+    fn start(&mut self, element: &Element) {
+        self.separate();
+        self.out.ascii(element.start);
+        self.is_first = true;
+    }
+
+    fn before_children(&mut self, element: &Element) {
+        self.out.ascii(element.before_children);
+        self.is_first = true;
+    }
+
+    fn after_children(&mut self, element: &Element) {
+        self.out.ascii(element.after_children);
+        self.is_first = false;
+    }
+
+    /// ` NAME=` or `"NAME":`
+    fn name(&mut self, name: &str) {
+        self.separate();
+        let (before, after) = if self.is_json() { ("\"", "\":") } else { (" ", "=") };
+        self.out.ascii(before);
+        self.out.ascii(name);
+        self.out.ascii(after);
+    }
+
+    fn quoted(&mut self, name: &str, write: &dyn Fn(&mut Out<'_>)) {
+        self.name(name);
+        self.out.byte(b'"');
+        write(self.out);
+        self.out.byte(b'"');
+    }
+
+    fn text<'x>(&mut self, name: &str, text: impl Into<Text<'x>>) {
+        let text = text.into();
+        self.quoted(name, &|out| out.text(text));
+    }
+
+    /// JSON has no quotes around a number. One that is not known gives no attribute.
+    fn number(&mut self, name: &str, number: Option<impl Into<Decimal>>) {
+        let Some(number) = number.map(Into::into) else { return };
+        if self.is_json() {
+            self.name(name);
+            self.out.decimal(number);
+        } else {
+            self.quoted(name, &|out| out.decimal(number));
+        }
+    }
+
+    fn xml_param(&mut self, name: &str, write: &dyn Fn(&mut Out<'_>)) {
+        self.out.ascii("          <param NAME=\"");
+        self.out.ascii(name);
+        self.out.ascii("\">");
+        write(self.out);
+        self.out.ascii("</param>\n");
     }
 }

@@ -1,116 +1,184 @@
-//! The fields of a value that every format has.
+//! The fields that every format has for a value: its description, unit, scale and number.
+//!
+//! A report gives the number as the meter sent it, beside the power of ten that brings it into the unit:
+//!
+//! ```text
+//! "12565";1e-3;"m^3";"Volume"
+//! ```
+//!
+//! A record gets the words that a device has for it, and loses what these cannot say. A reading from
+//! another report must not change on the way, so what has no word is spelled out.
 
-use mbus_app::{Decimal, Modifier, Quantity, Record, Unit, Value};
+use mbus_app::{Modifier, Quantity, Text, Unit, Value};
 
 use super::vocabulary::{
-    KILOWATT_HOUR, NO_UNIT, RESERVED, SUFFIXES, UTC, VOLUME_FLOW_EXT, quantity_word, unit_word, unitless_word,
+    KILOWATT_HOUR, NO_UNIT, RESERVED_WORD, SUFFIXES, UTC, VOLUME_FLOW_EXT, quantity_word, unit_word,
+    unitless_word,
 };
 use crate::{
-    out::{Out, UPPER_HEX},
-    records::{lacks_vifes, reads_as_number, without_vif},
-    words::{Word, gives_date},
+    data_point::{DataPoint, Source, SpelledUnit, reads_as_number},
+    out::{Out, Separator, starts_formula},
 };
 
-/// The words for a record, and the power of ten that brings its raw value into the unit.
-pub(super) struct Words {
-    quantity: Word,
-    pub(super) unit: Word,
+/// What a format shows of a value, as far as that bears on its words.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shows {
+    /// CSV: the words alone, with energy in Wh.
+    Words,
+    /// XML and JSON: the DIF and the VIF too, with energy in kWh.
+    Codes,
+    /// Their later versions: the storage number, tariff, subunit and function too.
+    Register,
+}
+
+pub(super) struct Fields<'p> {
+    point: &'p DataPoint<'p>,
+    name: Text<'p>,
+    /// The format would let a reading with modifiers pass for the plain quantity.
+    names_vifes: bool,
+    pub(super) unit: UnitName<'p>,
+    /// The power of ten that brings the [raw value](raw_value) into `unit`.
     pub(super) exponent: i8,
 }
 
-impl Words {
-    #[inline]
-    pub(super) fn of(record: &Record<'_>, in_kilowatt_hours: bool) -> Self {
-        let (quantity, (unit, exponent)) = match quantity_word(record.quantity()) {
-            Some(word) => (word, (record.unit(), record.exponent())),
-            None => (Word(RESERVED), without_vif(record)),
+#[derive(Clone, Copy)]
+pub(super) enum UnitName<'p> {
+    Word(&'static [u8]),
+    Spelled(SpelledUnit<'p>),
+}
+
+impl<'p> Fields<'p> {
+    pub(super) fn of(point: &'p DataPoint<'p>, shows: Shows) -> Self {
+        // Where a reader gets the codes, it needs no more words for a reading than for a record.
+        let is_like_record = point.notes().is_none() || shows != Shows::Words && point.is_told_by_codes();
+        let word = point.quantity.and_then(quantity_word);
+        let (unit, exponent) = match (&point.source, point.codes()) {
+            (Source::Record(record), _) if word.is_none() => record.scale_of_modifiers(),
+            (_, Some(codes)) if word.is_none() && is_like_record => {
+                (codes.scale_of_modifiers().0, point.exponent)
+            }
+            _ => (point.unit, point.exponent),
         };
-        let is_ext = record.quantity() == Quantity::VolumeFlow
-            && record.vif().next().is_some_and(|vif| vif & 0x70 == 0x40);
-        let (changes_unit, is_date) =
-            if lacks_vifes(record) { (false, false) } else { effects_of_vifes(record) };
         let (unit, unit_exponent) = match unit {
-            _ if record.is_profile() => (Word(NO_UNIT), 0),
-            _ if is_date => (Word(UTC), exponent),
-            Unit::NONE if changes_unit => (Word(NO_UNIT), 0),
-            Unit::NONE => (Word(unitless_word(record.quantity())), 0),
-            Unit::WATT_HOUR if in_kilowatt_hours => (Word(KILOWATT_HOUR.0), KILOWATT_HOUR.1),
-            unit => unit_word(unit).unwrap_or((Word(NO_UNIT), 0)),
+            _ if point.is_profile() => (UnitName::Word(NO_UNIT), 0),
+            _ if is_date(point) => (UnitName::Word(UTC), exponent),
+            Unit::NONE if changes_unit(point) => (UnitName::Word(NO_UNIT), 0),
+            Unit::NONE => (UnitName::Word(point.quantity.map_or(NO_UNIT, unitless_word)), 0),
+            Unit::WATT_HOUR if shows != Shows::Words => (UnitName::Word(KILOWATT_HOUR.0), KILOWATT_HOUR.1),
+            _ => match unit_word(unit) {
+                Some((word, exponent)) => (UnitName::Word(word.as_bytes()), exponent),
+                None if is_like_record || point.plain_text().is_some() => (UnitName::Word(NO_UNIT), 0),
+                None => (UnitName::Spelled(point.spell(unit)), 0),
+            },
         };
-        let quantity = if is_ext { Word(VOLUME_FLOW_EXT.as_bytes()) } else { quantity };
-        Self { quantity, unit, exponent: exponent.saturating_sub(unit_exponent) }
+
+        let own_words = point.plain_text().filter(|text| *text != "").or_else(|| point.foreign_description());
+        let library_name = point.notes().and_then(|notes| notes.quantity_name).filter(|_| !is_like_record);
+        let word = if is_flow_per_minute_or_second(point) { Some(VOLUME_FLOW_EXT) } else { word };
+        Self {
+            point,
+            name: own_words.unwrap_or(word.or(library_name).unwrap_or(RESERVED_WORD).into()),
+            names_vifes: shows == Shows::Register && point.quantity.is_some() && point.codes().is_none(),
+            unit,
+            exponent: exponent.saturating_sub(unit_exponent),
+        }
     }
 
-    #[inline(never)]
-    pub(super) fn write_description(&self, record: &Record<'_>, out: &mut Out<'_>) {
-        match record.unit_text().filter(|text| text.chars().next().is_some()) {
-            Some(text) => out.leading_text(text),
-            None => out.ascii_word(self.quantity),
+    /// `Operating time (Data error)`, or for a reading whose codes are not known `Volume (VIFE 3C)`.
+    pub(super) fn write_description(&self, out: &mut Out<'_>) {
+        out.leading_text(self.name);
+        for modifier in &self.point.modifiers {
+            match SUFFIXES.iter().find(|(own, _)| own == modifier) {
+                Some((_, suffix)) if self.is_in_foreign_description(suffix) => {}
+                Some((_, suffix)) => out.ascii(suffix),
+                None if self.names_vifes && !modifier.is_neutral() => {
+                    out.ascii(if modifier.is_extended() { " (VIFE FC " } else { " (VIFE " });
+                    out.upper_hex(&[modifier.code()]);
+                    out.byte(b')');
+                }
+                None => {}
+            }
         }
-        if !lacks_vifes(record) {
-            write_suffixes(record, out);
+    }
+
+    fn is_in_foreign_description(&self, suffix: &str) -> bool {
+        let Some(description) = self.point.foreign_description() else { return false };
+        let mut rest = description.chars();
+        while !rest.clone().take(suffix.len()).eq(suffix.chars()) {
+            if rest.next().is_none() {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+impl UnitName<'_> {
+    pub(super) const fn is_empty(self) -> bool {
+        matches!(self, Self::Word([]))
+    }
+
+    /// A CSV cell that starts like a formula needs a `'` in front.
+    pub(super) fn starts_formula(self) -> bool {
+        matches!(self, Self::Spelled(SpelledUnit { text: Some(text), .. }) if starts_formula(text))
+    }
+
+    pub(super) fn write(self, out: &mut Out<'_>) {
+        match self {
+            Self::Word(word) => out.bytes(word),
+            Self::Spelled(unit) => unit.each_char(&mut |character| out.character(character)),
         }
     }
 }
 
-/// Whether they change the unit, and whether they make the value a date.
-#[inline(never)]
-fn effects_of_vifes(record: &Record<'_>) -> (bool, bool) {
-    let (mut changes_unit, mut is_date) = (false, false);
-    for modifier in record.modifiers() {
-        changes_unit |= modifier.apply_to(Unit::WATT) != Unit::WATT;
-        is_date = if modifier.replaces_unit() { gives_date(modifier) } else { is_date };
-    }
+/// The VIFs from `40` to `4F` have a description of their own.
+fn is_flow_per_minute_or_second(point: &DataPoint<'_>) -> bool {
+    point.quantity == Some(Quantity::VolumeFlow)
+        && match point.vif.first() {
+            Some(vif) => vif & 0x70 == 0x40,
+            None => {
+                matches!(point.unit, Unit::CUBIC_METRE_PER_MINUTE | Unit::CUBIC_METRE_PER_SECOND)
+                    || point
+                        .notes()
+                        .and_then(|notes| notes.description)
+                        .is_some_and(|own| own == VOLUME_FLOW_EXT)
+            }
+        }
+}
+
+fn changes_unit(point: &DataPoint<'_>) -> bool {
+    point.modifiers.iter().any(|modifier| modifier.apply_to(Unit::WATT) != Unit::WATT)
+}
+
+/// Whether it is a date that its quantity's word does not announce.
+fn is_date(point: &DataPoint<'_>) -> bool {
     // Later VIFEs can keep or undo a date in many ways, and a value settles it.
-    match record.unscaled_value() {
-        Value::Time(time) if changes_unit && time.has_date() => (true, true),
-        Value::Number(_) | Value::Real(_) => (changes_unit, false),
-        _ => (changes_unit, is_date),
+    match point.value {
+        Value::Time(time) if time.has_date() && (changes_unit(point) || point.notes().is_some()) => true,
+        Value::Number(_) | Value::Real(_) => false,
+        _ => point
+            .modifiers
+            .iter()
+            .rfind(|modifier| modifier.replaces_unit())
+            .is_some_and(|last| last.gives_date()),
     }
 }
 
-#[inline(never)]
-fn write_suffixes(record: &Record<'_>, out: &mut Out<'_>) {
-    for modifier in record.modifiers() {
-        if let Some((_, suffix)) = SUFFIXES.iter().find(|(own, _)| *own == modifier) {
-            out.put(suffix.as_bytes());
-        }
+/// The value in steps of ten to `exponent`, with a real as a decimal. `None` is an empty field.
+pub(super) fn raw_value<'p>(point: &DataPoint<'p>, exponent: i8) -> Option<Value<'p>> {
+    // Only one error has a suffix. A value with any other would pass for a reading.
+    if point.has_error() && !point.modifiers.contains(&Modifier::DATA_ERROR) {
+        return None;
     }
-}
-
-/// The value as the meter sent it, with a real as a decimal. `None` is an empty field.
-#[inline(never)]
-pub(super) fn value_of<'a>(record: &Record<'a>) -> Option<Value<'a>> {
-    match record.unscaled_value() {
-        _ if is_left_out(record) => None,
+    match point.value {
+        Value::Text(text) if text == "" => None,
+        Value::Bytes([]) => None,
         value @ (Value::Text(_) | Value::Time(_) | Value::Bytes(_)) => Some(value),
-        value => value.to_decimal().map(Value::Number),
+        value => Some(Value::Number(value.to_decimal()?.shifted(exponent.checked_neg()?)?.normalized())),
     }
 }
 
-/// The same if it is a number.
-#[inline]
-pub(super) fn number_of(record: &Record<'_>) -> Option<Decimal> {
-    if is_left_out(record) { None } else { record.unscaled_value().to_decimal() }
-}
-
-#[inline]
-fn is_left_out(record: &Record<'_>) -> bool {
-    record.data().is_empty() || !lacks_vifes(record) && has_unnamed_error(record)
-}
-
-/// Only one error has a suffix. A value with any other would pass for a reading.
-#[inline(never)]
-fn has_unnamed_error(record: &Record<'_>) -> bool {
-    let (mut has_error, mut says_so) = (false, false);
-    for modifier in record.modifiers() {
-        has_error |= modifier.is_error();
-        says_so |= modifier == Modifier::DATA_ERROR;
-    }
-    has_error && !says_so
-}
-
-/// The value times ten to `exponent`. Text cannot be scaled, so it must not look like a number.
+/// A raw value times ten to `exponent`. Text cannot be scaled, so it must not look like a number.
 pub(super) fn scaled(value: Value<'_>, exponent: i8) -> Option<Value<'_>> {
     match value {
         Value::Number(number) => Some(Value::Number(number.shifted(exponent)?.normalized())),
@@ -119,23 +187,21 @@ pub(super) fn scaled(value: Value<'_>, exponent: i8) -> Option<Value<'_>> {
     }
 }
 
-pub(super) fn write_value(value: &Value<'_>, out: &mut Out<'_>) {
+pub(super) fn write_value(value: Value<'_>, out: &mut Out<'_>) {
     match value {
-        Value::Number(number) => out.decimal(*number),
-        Value::Text(text) => out.leading_text(*text),
+        Value::Number(number) => out.decimal(number),
+        Value::Text(text) => out.leading_text(text),
         Value::Time(time) => out.time_point(time, Out::unix_time),
-        Value::Bytes(bytes) => write_bytes(bytes, out),
+        Value::Bytes(bytes) => write_bytes(&[bytes], out),
         _ => {}
     }
 }
 
-/// `8C 80 40`
-#[inline]
-pub(super) fn write_bytes(bytes: &[u8], out: &mut Out<'_>) {
-    for (place, byte) in bytes.iter().enumerate() {
-        if place > 0 {
-            out.byte(b' ');
-        }
-        out.hex(*byte, UPPER_HEX);
+/// The bytes of all parts in a row: `8C 80 40`.
+pub(super) fn write_bytes(parts: &[&[u8]], out: &mut Out<'_>) {
+    let mut separator = Separator::new(b' ');
+    for byte in parts.iter().copied().flatten() {
+        separator.write(out);
+        out.upper_hex(&[*byte]);
     }
 }

@@ -1,11 +1,15 @@
-//! The words of solvimus reports, in both directions. Words are UTF-8.
+//! The words of solvimus reports for quantities, units, functions and media.
+//!
+//! Each list serves the writers and the readers, so that what is written can be read back. The words
+//! are those of real files and of the tables in the MUC.one manual.
 
 use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
 
-use crate::words::{Word, is_word, key_of, rows_from, table};
+use crate::words::{is_word, key_of, vocabulary, word_of};
 
 /// The description or medium of a code without a word.
-pub(crate) const RESERVED: &[u8] = b"Reserved";
+pub(crate) const RESERVED_WORD: &str = "Reserved";
+pub(crate) const RESERVED: &[u8] = RESERVED_WORD.as_bytes();
 /// The description of a volume flow per minute or per second.
 pub(crate) const VOLUME_FLOW_EXT: &str = "Volume flow ext";
 /// The unit of a date, whose value is Unix time.
@@ -21,19 +25,17 @@ const BITS: &[u8] = b"Bin";
 pub(crate) const SUFFIXES: [(Modifier, &str); 2] =
     [(Modifier::DATA_ERROR, " (Data error)"), (Modifier::MANUFACTURER_SPECIFIC, " (vendor specific)")];
 
-pub(crate) fn quantity_word(quantity: Quantity) -> Option<Word> {
-    table!(QUANTITIES, |quantity| quantity).get(quantity as usize)
+pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static str> {
+    word_of(QUANTITIES, quantity).map(|word| word.text)
 }
 
 /// `word` is a description without its [`SUFFIXES`].
 pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
-    key_of(rows_from!(QUANTITIES, word), word)
-        .or_else(|| is_word(VOLUME_FLOW_EXT, word).then_some(Quantity::VolumeFlow))
+    key_of(QUANTITIES, word).or_else(|| is_word(VOLUME_FLOW_EXT, word).then_some(Quantity::VolumeFlow))
 }
 
 /// The word for a unit, and the power of ten that the word stands for: 3 for `kVArh`.
-#[inline]
-pub(crate) fn unit_word(unit: Unit) -> Option<(Word, i8)> {
+pub(crate) fn unit_word(unit: Unit) -> Option<(&'static str, i8)> {
     // A VIFE can build a unit that has a word.
     let is_per = |modifier: Modifier| modifier.apply_to(unit.base()) == unit;
     let plain = match unit.base() {
@@ -46,7 +48,7 @@ pub(crate) fn unit_word(unit: Unit) -> Option<(Word, i8)> {
         Unit::KILOGRAM => Unit::KILOGRAM_PER_HOUR,
         _ => return None,
     };
-    Some((table!(UNITS, |unit| unit.base_index()).get(plain.base_index().into())?, exponent_of_word(plain)))
+    Some((word_of(UNITS, plain)?.text, exponent_of_word(plain)))
 }
 
 fn exponent_of_word(unit: Unit) -> i8 {
@@ -63,7 +65,7 @@ pub(crate) fn unitless_word(quantity: Quantity) -> &'static [u8] {
         HeatCostAllocation => b"",
         Credit | Debit => CURRENCY,
         ErrorFlags | ErrorMask | DigitalOutput | DigitalInput | RemoteControl => BITS,
-        TariffStart | BatteryChangeDate => UTC,
+        Date | DateTime | TariffStart | BatteryChangeDate => UTC,
         TimePointSecond => b"s",
         _ => NO_UNIT,
     }
@@ -71,7 +73,7 @@ pub(crate) fn unitless_word(quantity: Quantity) -> &'static [u8] {
 
 /// The unit, and the power of ten that brings a number into it. [`UTC`] is no unit.
 pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
-    if let Some(row) = rows_from!(UNITS, word).iter().find(|row| row.1.as_bytes() == word) {
+    if let Some(row) = UNITS.iter().find(|row| row.1.as_bytes() == word) {
         return Some((row.0, exponent_of_word(row.0)));
     }
     if word == KILOWATT_HOUR.0 {
@@ -83,17 +85,8 @@ pub(crate) fn unit_of(word: &[u8]) -> Option<(Unit, i8)> {
     UNIT_ALIASES.iter().find(|row| row.1.as_bytes() == word).map(|row| (row.0, row.2))
 }
 
-pub(crate) fn function_word(function: Function) -> Word {
-    table!(FUNCTIONS, |function| function).get(function as usize).unwrap_or(Word::EMPTY)
-}
-
-#[cfg(feature = "std")]
-pub(crate) fn function_of(word: &[u8]) -> Option<Function> {
-    key_of(FUNCTIONS, word)
-}
-
-pub(crate) fn device_type_word(device_type: DeviceType) -> Word {
-    table!(DEVICE_TYPES, |device_type| device_type.0).get(device_type.0.into()).unwrap_or(Word(RESERVED))
+pub(crate) fn device_type_word(device_type: DeviceType) -> &'static str {
+    word_of(DEVICE_TYPES, device_type).map_or(RESERVED_WORD, |word| word.text)
 }
 
 #[cfg(feature = "std")]
@@ -101,12 +94,13 @@ pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
     key_of(DEVICE_TYPES, word).or_else(|| key_of(DEVICE_TYPE_ALIASES, word))
 }
 
-const FUNCTIONS: &[(Function, &str)] = &[
-    (Function::Instantaneous, "INSTANTANEOUS"),
-    (Function::Maximum, "MAXIMUM"),
-    (Function::Minimum, "MINIMUM"),
-    (Function::Error, "ERRORSTATE"),
-];
+vocabulary! {
+    Function, function_word, function_of:
+    Instantaneous "INSTANTANEOUS"
+    Maximum "MAXIMUM"
+    Minimum "MINIMUM"
+    Error "ERRORSTATE"
+}
 
 /// The common ones come first, where a search ends soonest.
 const UNITS: &[(Unit, &str)] = &[
@@ -141,6 +135,9 @@ const UNITS: &[(Unit, &str)] = &[
     (Unit::VOLT_AMPERE, "kVA"),
     (Unit::CALORIE, "cal"),
     (Unit::CUBIC_FOOT, "ft^3"),
+    (Unit::US_GALLON, "US gal"),
+    (Unit::US_GALLON_PER_MINUTE, "US gal/min"),
+    (Unit::US_GALLON_PER_HOUR, "US gal/h"),
     (Unit::DEGREE, "Degree"),
     (Unit::HERTZ, "Hz"),
     (Unit::FAHRENHEIT, "Degree F"),

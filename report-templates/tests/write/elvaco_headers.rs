@@ -24,6 +24,42 @@ fn another_coding_needs_one_only_if_the_heading_shows_it() {
     assert_eq!((header_lines("2108", &entries), header_lines("2111", &entries)), (1, 2));
 }
 
+#[test]
+fn one_is_kept_for_a_full_frame_and_written_again_for_more_than_can_be_compared() {
+    let full = wired(1, &bytes("41 13 01").repeat(80));
+    assert_eq!(header_lines("2113", &[full, full]), 1);
+
+    let records = bytes("41 13 01").repeat(200);
+    let long = Entry::new(Telegram::from_records(&records, 0).unwrap().with_meter(meter(1)), time(0));
+    assert_eq!(header_lines("2113", &[long, long, full, full]), 3);
+}
+
+#[test]
+fn any_difference_in_a_heading_needs_one() {
+    let heads = [
+        "01 13",
+        "01 03",
+        "01 0b",
+        "11 13",
+        "41 13",
+        "81 10 13",
+        "81 40 13",
+        "01 93 3b",
+        "01 93 fc 3b",
+        "01 93 ff 01",
+        "01 93 ff 02",
+        "01 6f",
+        "01 fd 7c",
+        "01 7c 01 61",
+        "01 7c 01 62",
+    ];
+    let entry = |head: &str| wired(1, &bytes(&format!("{head} 01")));
+    for (first, second) in heads.iter().flat_map(|first| heads.iter().map(move |second| (first, second))) {
+        let expected = if first == second { 1 } else { 2 };
+        assert_eq!(header_lines("2108", &[entry(first), entry(second)]), expected, "{first} and {second}");
+    }
+}
+
 /// Records that differ in one respect each, with data that looks like records.
 const RECORDS: [&str; 11] = [
     "02 13 0213",

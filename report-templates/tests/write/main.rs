@@ -1,12 +1,16 @@
 //! The writers, on constructed telegrams.
 
+#[cfg(feature = "std")]
+mod conversion;
 mod elvaco_headers;
 mod elvaco_rows;
 mod elvaco_values;
 mod gateway;
+mod limits;
 mod sinks;
 mod solvimus_grouping;
 mod solvimus_values;
+mod telegram_kinds;
 
 use chrono::{DateTime, NaiveDateTime};
 use mbus_app::{DeviceType, Framing, Header, Identity, PrimaryAddress, Telegram};

@@ -39,6 +39,14 @@ fn a_full_sink_is_an_error() {
 }
 
 #[test]
+fn what_a_sink_took_outlives_it() {
+    let mut buffer = [0; 8];
+    let mut sink = SliceSink::new(&mut buffer);
+    sink.write(b"abc").unwrap();
+    assert_eq!(sink.into_bytes(), b"abc");
+}
+
+#[test]
 fn a_table_is_full_or_gives_the_same_report() {
     let entries = entries();
     for name in ["csv-6", "xml-10"] {
