@@ -1,6 +1,6 @@
 //! The cells of a row: a value in the unit of its column, and text.
 
-use mbus_app::{Decimal, Modifier, Quantity, Text, Unit, Value};
+use mbus_app::{Decimal, Modifier, Text, Unit, Value};
 
 use super::vocabulary::quantity_word;
 use crate::{
@@ -26,19 +26,13 @@ impl Scale {
     /// A reading is scaled already, and always keeps its unit.
     pub(super) fn of(point: &DataPoint<'_>) -> Self {
         let word = point.quantity.and_then(quantity_word);
-        let whole = Self { word, unit: point.unit, exponent: point.exponent };
-        let Source::Record(record) = &point.source else { return whole };
-        if is_us_unit(point.unit) {
-            let exponent =
-                point.modifiers.iter().map(|modifier| modifier.exponent()).fold(0, i8::saturating_add);
-            let has_metric_vif = point.modifiers.contains(&Modifier::NON_METRIC);
-            return Self { word: word.filter(|_| has_metric_vif), unit: Unit::NONE, exponent };
+        match &point.source {
+            Source::Record(record) if word.is_none() && point.plain_text().is_none() || has_us_vif(point) => {
+                let (unit, exponent) = record.scale_of_modifiers();
+                Self { word: None, unit, exponent }
+            }
+            _ => Self { word, unit: point.unit, exponent: point.exponent },
         }
-        if word.is_some() || record.quantity() == Quantity::PlainTextUnit {
-            return whole;
-        }
-        let (unit, exponent) = record.scale_of_modifiers();
-        Self { word, unit, exponent }
     }
 
     /// Whether a reader takes the column's cells for numbers.
@@ -47,12 +41,13 @@ impl Scale {
     }
 }
 
-/// The vocabulary has words for volumes and flows in metric units only.
-fn is_us_unit(unit: Unit) -> bool {
-    matches!(
-        unit.base(),
-        Unit::CUBIC_FOOT | Unit::US_GALLON | Unit::US_GALLON_PER_MINUTE | Unit::US_GALLON_PER_HOUR
-    )
+/// The vocabulary lacks the withdrawn VIFs for cubic feet and US gallons.
+fn has_us_vif(point: &DataPoint<'_>) -> bool {
+    match point.unit.base() {
+        Unit::CUBIC_FOOT | Unit::US_GALLON_PER_MINUTE | Unit::US_GALLON_PER_HOUR => true,
+        Unit::US_GALLON => !point.modifiers.contains(&Modifier::NON_METRIC),
+        _ => false,
+    }
 }
 
 /// The cell stays empty for an invalid value, and for one that would be misread as a number.

@@ -114,6 +114,7 @@ const UNITS: &[(Unit, &str)] = &[
     (Unit::BAR, "bar"),
     (Unit::HERTZ, "Hz"),
     (Unit::DEGREE, "°"),
+    (Unit::US_GALLON, "USgal"),
 ];
 
 /// Read, and never written.

@@ -72,9 +72,9 @@ fn gallons_are_never_written_as_cubic_metres() {
     let entries = [wired(1, &bytes("01 fb 22 07 01 92 3d 07 01 92 bd 75 07"))];
     let text = elvaco_text(&elvaco("2108"), &entries).replace(",inst-value,0,0,0", "");
     assert!(
-        text.contains(";unknown-fb-22,;volume non-metric,;") && text.ends_with(";7;7;0,700\r\n"),
+        text.contains(";unknown-fb-22,;volume non-metric,USgal;") && text.ends_with(";7;0,700;0,070\r\n"),
         "{text}"
     );
     let text = solvimus_text(&solvimus("csv-0"), &entries).replace('"', "");
-    assert!(text.contains(";7;1e-1;US gal;Volume;7;1e-1;US gal;Volume;"), "{text}");
+    assert!(text.contains(";7;1e-1;USgal;Volume;7;1e-1;USgal;Volume;"), "{text}");
 }
