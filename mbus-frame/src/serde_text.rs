@@ -29,10 +29,8 @@ where
     deserializer.deserialize_str(Parse(PhantomData))
 }
 
-/// Implements serde's traits through `Display` and `FromStr`. It is no part of the API.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __serde_as_text {
+/// Implements serde's traits through `Display` and `FromStr`.
+macro_rules! serde_as_text {
     ($($name:ty),*) => {$(
         impl serde::Serialize for $name {
             fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -42,10 +40,10 @@ macro_rules! __serde_as_text {
 
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                $crate::deserialize_from_str(deserializer)
+                deserialize_from_str(deserializer)
             }
         }
     )*};
 }
 
-__serde_as_text!(MeterId, Manufacturer);
+serde_as_text!(MeterId, Manufacturer);

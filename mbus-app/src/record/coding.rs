@@ -53,15 +53,15 @@ pub(crate) enum Format {
 #[inline]
 pub(crate) fn fixed_field(dif: u8) -> (Format, usize) {
     use Format::{Bcd, Binary, Real};
-    match dif & 0xF {
-        len @ 0x1..=0x4 => (Binary, len.into()),
-        0x5 => (Real, 4),
-        0x6 => (Binary, 6),
-        0x7 => (Binary, 8),
-        code @ 0x9..=0xC => (Bcd, usize::from(code) - 0x8),
-        0xE => (Bcd, 6),
-        _ => (Binary, 0),
-    }
+    /// By the data field, from 0 to F.
+    #[rustfmt::skip]
+    static FIELDS: [(Format, u8); 16] = [
+        (Binary, 0), (Binary, 1), (Binary, 2), (Binary, 3), (Binary, 4), (Real, 4), (Binary, 6), (Binary, 8),
+        (Binary, 0), (Bcd, 1), (Bcd, 2), (Bcd, 3), (Bcd, 4), (Binary, 0), (Bcd, 6), (Binary, 0),
+    ];
+    #[expect(clippy::indexing_slicing, reason = "four bits name one of sixteen rows")]
+    let (format, len) = FIELDS[usize::from(dif & 0xF)];
+    (format, len.into())
 }
 
 pub(crate) const MAX_TEXT_LVAR: u8 = 0xBF;

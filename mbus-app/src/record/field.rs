@@ -51,8 +51,11 @@ impl<'a> Field<'a> {
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
         match *self.bytes {
             _ if self.high_byte_first => self.bytes.iter().fold(0, append),
+            [a] => a.into(),
             [a, b] => u16::from_le_bytes([a, b]).into(),
+            [a, b, c] => u32::from_le_bytes([a, b, c, 0]).into(),
             [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
+            [a, b, c, d, e, f, g, h] => u64::from_le_bytes([a, b, c, d, e, f, g, h]),
             _ => self.bytes.iter().rfold(0, append),
         }
     }
@@ -121,7 +124,7 @@ fn time(bits: u64, len: usize) -> Value<'static> {
     decode_time(bits, len).map_or(Value::Invalid, Value::from)
 }
 
-#[cold]
+#[inline]
 fn divided_by_4096(value: Value<'_>) -> Value<'_> {
     match value {
         Value::Number(steps) => steps.divided_by_4096().map_or(Value::Invalid, Value::Number),

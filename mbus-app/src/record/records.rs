@@ -112,7 +112,7 @@ impl<'a> Records<'a> {
         self
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn take_record(&mut self) -> Result<Record<'a>, Fault> {
         let (head, rest) = Head::split(self.rest)?;
         let (format, data, rest) = split_data(head.first_dif, rest)?;
@@ -141,7 +141,8 @@ impl<'a> Records<'a> {
 impl<'a> Iterator for Records<'a> {
     type Item = Result<Record<'a>, Error>;
 
-    #[inline]
+    // Within the caller's loop, the parts of a record that it never asks for cost nothing.
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn next(&mut self) -> Option<Self::Item> {
         while let [FILLER, rest @ ..] = self.rest {
             self.rest = rest;

@@ -40,7 +40,7 @@ pub(super) struct Head<'a> {
 
 impl<'a> Head<'a> {
     /// Splits the head off `bytes`.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(super) fn split(bytes: &'a [u8]) -> Result<(Self, &'a [u8]), Fault> {
         let &first_dif = bytes.first().ok_or(TRUNCATED)?;
         if first_dif & CODING_BITS == CODING_BITS {

@@ -81,7 +81,7 @@ impl<'a> Vif<'a> {
     }
 
     /// The meaning of the code with every modifier applied.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn interpret(self, in_command: bool) -> Interpretation {
         match self.split() {
             (meaning, []) => Interpretation::plain(meaning),
