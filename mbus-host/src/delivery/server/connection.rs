@@ -52,6 +52,14 @@ impl Connection {
         }
     }
 
+    #[cfg(feature = "http")]
+    pub fn time_left(&self) -> io::Result<Duration> {
+        match self {
+            Self::Plain { deadline, .. } => time_until(*deadline),
+            Self::Tls { carrier, .. } => carrier.time_left(),
+        }
+    }
+
     pub fn socket(&self) -> &TcpStream {
         match self {
             Self::Plain { socket, .. } => socket,

@@ -5,7 +5,7 @@
 
 use std::{
     io::{self, Read, Write},
-    time::Duration,
+    time::{Duration, Instant},
 };
 
 use base64::{Engine, prelude::BASE64_STANDARD};
@@ -29,6 +29,8 @@ use crate::delivery::{Error, Options, ReportFile, Step, destination::Scheme, err
 const USER_AGENT: &str = concat!("mbus/", env!("CARGO_PKG_VERSION"));
 /// The limit on a line of the request's head, and on the whole head of a reply.
 const MAX_HEAD_LEN: usize = 64 << 10;
+/// A request of this size is one TLS record, which a server takes from its socket as a whole.
+const MAX_SMALL_REQUEST_LEN: usize = 16 << 10;
 /// So much of a refusal's body is read for the message.
 const MAX_EXPLANATION_LEN: usize = 4 << 10;
 /// How long to wait for words that only explain a failure.
@@ -148,12 +150,13 @@ fn prepare(method: Method, uri: Uri, headers: HeaderMap) -> Result<Call<Prepare>
 /// Sends a request, and succeeds only if all of it went out and the status is 2xx.
 fn exchange(connection: &mut Connection, call: Call<Prepare>, body: &[u8]) -> Result<(), Error> {
     let (head, call) = encode(call, body.len()).map_err(Error::setup)?;
-    let sent = connection.write_all(&head).and_then(|()| connection.write_all(body)).at(Step::Transfer);
+    let mut input = Vec::new();
+    let sent = send(connection, &head, body, &mut input).at(Step::Transfer);
     if sent.is_err() {
         // A server that refuses a request at its head may stop reading, and its reply says why.
         connection.allow(GRACE);
     }
-    match receive(connection, call).at(Step::Confirm) {
+    match receive(connection, call, input).at(Step::Confirm) {
         Ok((status, _)) if status.is_success() => sent,
         Ok((status, explanation)) => {
             let step = match status {
@@ -167,6 +170,24 @@ fn exchange(connection: &mut Connection, call: Call<Prepare>, body: &[u8]) -> Re
         Err(error) if error.step() == Step::Tls => Err(error),
         Err(error) => sent.and(Err(error)),
     }
+}
+
+/// A server that refuses a request at its head and closes with the body unread resets the connection, which
+/// can destroy its own reply. So a large body waits a moment, and what comes meanwhile goes into `input`.
+/// `Expect: 100-continue` would do the same, but gateways do not send it and some servers refuse it.
+fn send(connection: &mut Connection, head: &[u8], body: &[u8], input: &mut Vec<u8>) -> io::Result<()> {
+    if body.is_empty() || head.len() + body.len() <= MAX_SMALL_REQUEST_LEN {
+        return connection.write_all(&[head, body].concat());
+    }
+    connection.write_all(head)?;
+    let time_left = connection.time_left()?;
+    connection.allow(GRACE.min(time_left / 4));
+    let start = Instant::now();
+    match read_more(connection, input) {
+        Err(error) if error.kind() != io::ErrorKind::TimedOut => return Err(error),
+        _ => connection.allow(time_left.saturating_sub(start.elapsed())),
+    }
+    connection.write_all(body)
 }
 
 /// The request's head, and the call as it stands once that and the body are sent.
@@ -190,9 +211,12 @@ fn encode(call: Call<Prepare>, body_len: usize) -> io::Result<(Vec<u8>, Call<Rec
 }
 
 /// The reply's status, and for a refusal the start of its body.
-fn receive(connection: &mut Connection, mut call: Call<RecvResponse>) -> io::Result<(StatusCode, String)> {
+fn receive(
+    connection: &mut Connection,
+    mut call: Call<RecvResponse>,
+    mut input: Vec<u8>,
+) -> io::Result<(StatusCode, String)> {
     let not_http = |error| io::Error::other(format!("the reply is not HTTP ({error})"));
-    let mut input = Vec::new();
     let response = loop {
         let (used, response) = call.try_response(&input, false).map_err(not_http)?;
         input.drain(..used);

@@ -13,6 +13,7 @@ mod proxy;
 mod tcp;
 mod tls;
 mod url;
+mod verifier;
 
 use std::{fmt, time::Duration};
 

@@ -4,12 +4,14 @@ use std::{path::Path, sync::Arc};
 
 use rustls::{
     AlertDescription, CertificateError, ClientConfig, RootCertStore,
+    client::WebPkiServerVerifier,
     pki_types::{
         CertificateDer, PrivateKeyDer, ServerName,
         pem::{self, PemObject},
     },
 };
 
+use super::verifier::Verifier;
 use crate::delivery::{Error, Options, Step};
 
 pub struct Tls {
@@ -22,20 +24,23 @@ impl Tls {
     pub fn new(host: &str, options: &Options) -> Result<Self, Error> {
         let name = ServerName::try_from(host.to_owned())
             .map_err(|_| Error::setup("the URL's host is no name that a certificate can have"))?;
-        let roots = match &options.ca_file {
+        let (roots, listed) = match &options.ca_file {
             Some(path) => roots_of_file(path)?,
-            None => roots_of_system()?,
+            None => (roots_of_system()?, Vec::new()),
         };
         // The provider is named, because rustls cannot choose when the program also builds another.
         #[allow(
             deprecated,
             reason = "ring has no post-quantum key exchange, but is small and quick to build"
         )]
-        let provider = rustls::crypto::ring::default_provider();
-        let builder = ClientConfig::builder_with_provider(Arc::new(provider))
+        let provider = Arc::new(rustls::crypto::ring::default_provider());
+        let standard = WebPkiServerVerifier::builder_with_provider(roots.into(), provider.clone()).build();
+        let verifier = Verifier { standard: standard.map_err(Error::setup)?, listed };
+        let builder = ClientConfig::builder_with_provider(provider)
             .with_safe_default_protocol_versions()
             .map_err(Error::setup)?
-            .with_root_certificates(roots);
+            .dangerous()
+            .with_custom_certificate_verifier(Arc::new(verifier));
         let config = match &options.client_certificate {
             Some((chain, key)) => {
                 builder.with_client_auth_cert(certificates(chain)?, private_key(key)?).map_err(|error| {
@@ -49,13 +54,14 @@ impl Tls {
     }
 }
 
-fn roots_of_file(path: &Path) -> Result<RootCertStore, Error> {
+fn roots_of_file(path: &Path) -> Result<(RootCertStore, Vec<CertificateDer<'static>>), Error> {
+    let listed = certificates(path)?;
     let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(certificates(path)?);
+    roots.add_parsable_certificates(listed.iter().cloned());
     if roots.is_empty() {
         return Err(Error::setup(format_args!("{} holds no usable certificate", path.display())));
     }
-    Ok(roots)
+    Ok((roots, listed))
 }
 
 /// A system without any roots, such as a bare container, gets Mozilla's.

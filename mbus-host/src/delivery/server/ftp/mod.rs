@@ -4,13 +4,16 @@
 mod session;
 
 use std::{
-    hash::{BuildHasher, RandomState},
+    iter,
     sync::atomic::{AtomicBool, Ordering},
 };
 
 use self::session::{Session, Stored};
 use super::{Client, Endpoint, url::Url};
 use crate::delivery::{Error, ReportFile, file::check_name};
+
+/// This bounds what attempts at one file can leave on a server that deletes nothing.
+const SPARE_NAMES: u32 = 4;
 
 pub struct Ftp {
     user: String,
@@ -32,15 +35,14 @@ impl Ftp {
         if !self.keeps_temporary_files.load(Ordering::Relaxed)
             && let Some(temporary) = store_temporary(session, file)?
         {
-            match replace(session, &temporary, file) {
-                Ok(()) => return Ok(()),
-                Err(error) if is_for_good(&error) => {
-                    let stays = session.delete(&temporary).is_err_and(|error| is_for_good(&error));
-                    // A name that is taken may be all that the server objects to.
-                    let forbids_renaming = session.size(file.name())?.is_none();
-                    self.keeps_temporary_files.store(stays && forbids_renaming, Ordering::Relaxed);
-                }
-                Err(error) => return Err(error),
+            let Err(error) = replace(session, &temporary, file) else { return Ok(()) };
+            let stays = session.delete(&temporary).is_err_and(|error| is_for_good(&error));
+            if !is_for_good(&error) {
+                return Err(error);
+            }
+            // If the name is taken, that may be all that the server objects to.
+            if stays && session.size(file.name())?.is_none() {
+                self.keeps_temporary_files.store(true, Ordering::Relaxed);
             }
         }
         // An attempt whose confirmation was lost may have left the file where it cannot be overwritten.
@@ -72,12 +74,11 @@ impl Client for Ftp {
 /// Uploads the file under a temporary name, and gives that. `None` is a server that takes no such name.
 fn store_temporary(session: &mut Session, file: &ReportFile) -> Result<Option<String>, Error> {
     let name = file.name();
-    // The first name overwrites what a broken attempt left. The second serves where that is locked or cannot
+    // The first name overwrites what a broken attempt left. The others serve where that is locked or cannot
     // be overwritten, and where hidden files are forbidden.
-    let names =
-        [format!(".{name}.part"), format!("{name}.{:08x}.part", RandomState::new().hash_one(()) as u32)];
+    let spare_names = (1..=SPARE_NAMES).map(|number| format!("{name}.{number}.part"));
     let mut refusal = None;
-    for temporary in names {
+    for temporary in iter::once(format!(".{name}.part")).chain(spare_names) {
         match session.store(&temporary, file.bytes())? {
             Stored::Whole => return Ok(Some(temporary)),
             Stored::Refused(error) => refusal = Some(error),
