@@ -1,14 +1,11 @@
 //! One TLS configuration for all protocols, so that each trusts the same servers.
 
-use std::{path::Path, sync::Arc};
+use std::{fs, path::Path, sync::Arc};
 
 use rustls::{
     AlertDescription, CertificateError, ClientConfig, RootCertStore,
     client::WebPkiServerVerifier,
-    pki_types::{
-        CertificateDer, PrivateKeyDer, ServerName,
-        pem::{self, PemObject},
-    },
+    pki_types::{CertificateDer, PrivateKeyDer, ServerName, pem::PemObject},
 };
 
 use super::verifier::Verifier;
@@ -79,22 +76,26 @@ fn roots_of_system() -> Result<RootCertStore, Error> {
 }
 
 fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {
-    CertificateDer::pem_file_iter(path)
-        .and_then(Iterator::collect::<Result<Vec<_>, _>>)
-        .and_then(|all| if all.is_empty() { Err(pem::Error::NoItemsFound) } else { Ok(all) })
-        .map_err(|error| unreadable(path, "certificate", &error))
+    let all = CertificateDer::pem_slice_iter(read_pem(path)?.as_bytes()).collect::<Result<Vec<_>, _>>();
+    all.ok().filter(|all| !all.is_empty()).ok_or_else(|| lacks(path, "certificate"))
 }
 
 fn private_key(path: &Path) -> Result<PrivateKeyDer<'static>, Error> {
-    PrivateKeyDer::from_pem_file(path).map_err(|error| unreadable(path, "unencrypted private key", &error))
+    PrivateKeyDer::from_pem_slice(read_pem(path)?.as_bytes())
+        .map_err(|_| lacks(path, "unencrypted private key"))
+}
+
+/// The file without the byte-order marks and indents of editors, behind which the parser sees no section.
+fn read_pem(path: &Path) -> Result<String, Error> {
+    let bytes = fs::read(path)
+        .map_err(|error| Error::setup(format_args!("cannot read {}: {error}", path.display())))?;
+    let text = String::from_utf8_lossy(&bytes).replace('\u{FEFF}', "");
+    Ok(text.split(['\r', '\n']).flat_map(|line| [line.trim(), "\n"]).collect())
 }
 
 /// The parser's own messages are not shown, since they may quote a line of a key.
-fn unreadable(path: &Path, wanted: &str, error: &pem::Error) -> Error {
-    match error {
-        pem::Error::Io(error) => Error::setup(format_args!("cannot read {}: {error}", path.display())),
-        _ => Error::setup(format_args!("{} holds no {wanted} in PEM form", path.display())),
-    }
+fn lacks(path: &Path, wanted: &str) -> Error {
+    Error::setup(format_args!("{} holds no {wanted} in PEM form, as ASCII text", path.display()))
 }
 
 /// Says what a TLS fault means, and blames the handshake where it is the cause: under TLS 1.3 a client hears

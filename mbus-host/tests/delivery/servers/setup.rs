@@ -86,3 +86,14 @@ fn a_destination_shows_its_server_and_no_secret() {
         options.with_authorization("secret").with_proxy_variables(&[("http_proxy", "u:secret@localhost")]);
     assert!(!format!("{options:?}").contains("secret"));
 }
+
+#[test]
+fn pem_files_may_come_from_an_editor() {
+    let authority = Authority::new();
+    for name in ["ca", "certificate", "key"] {
+        let path = authority.folder.path().join(name);
+        let text = fs::read_to_string(&path).unwrap();
+        fs::write(path, format!("\u{FEFF}{}", text.replace('\n', " \r\n  "))).unwrap();
+    }
+    Destination::new("https://localhost", &authority.trusted_with_certificate()).unwrap();
+}
