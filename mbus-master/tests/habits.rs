@@ -150,7 +150,7 @@ fn the_application_select_comes_right_before_the_first_request() {
     for (target, opening) in [(Target::from(FIVE), 1), (ID.into(), 3), (meter().identity.into(), 9)] {
         let mut wire = wire(&[NeedsApplication(0x10), SelectedByIdOnly]);
         let (frames, _) = wire.read(target);
-        assert_eq!(Telegram::parse(&frames[0]).unwrap().payload(), []);
+        assert!(Telegram::parse(&frames[0]).unwrap().payload().is_empty());
 
         wire.requests.clear();
         assert_eq!(wire.collect(Readout::new(target, Config::default()).with_application(0x10)), whole());
