@@ -1,5 +1,7 @@
 //! What holds for every telegram and record, whichever target came upon it.
 
+pub mod receiver;
+
 use mbus_app::*;
 
 /// Uses every accessor, and checks that they agree with each other.

@@ -57,6 +57,7 @@ mod layers;
 mod line_coding;
 mod message;
 mod parse;
+pub mod receiver;
 mod security;
 mod state;
 

@@ -47,12 +47,12 @@ pub(super) fn may_be_radio_frame(bytes: &[u8]) -> bool {
 }
 
 /// The test for bytes whose length is wrong. One field may be odd, as some meters have an ID in hex.
-pub(super) fn is_likely_radio_frame(bytes: &[u8]) -> bool {
+pub(crate) fn is_likely_radio_frame(bytes: &[u8]) -> bool {
     usual_fields(bytes) >= 3
 }
 
 /// The test for naming the sender of bytes that cannot be read.
-pub(super) fn is_usual_radio_frame(bytes: &[u8]) -> bool {
+pub(crate) fn is_usual_radio_frame(bytes: &[u8]) -> bool {
     usual_fields(bytes) == 4
 }
 
@@ -70,7 +70,7 @@ fn usual_fields(bytes: &[u8]) -> usize {
     is_usual.into_iter().filter(|is_usual| *is_usual).count()
 }
 
-const fn is_defined_control(control: u8) -> bool {
+pub(crate) const fn is_defined_control(control: u8) -> bool {
     let is_from_meter = matches!(control, 0x44 | 0x46..=0x48 | 0x08 | 0x18 | 0x28 | 0x38);
     let is_to_meter = matches!(control, 0x00 | 0x06 | 0x40 | 0x43 | 0x53 | 0x73 | 0x5A | 0x7A | 0x5B | 0x7B);
     is_from_meter || is_to_meter

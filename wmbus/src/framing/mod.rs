@@ -7,6 +7,7 @@ mod foreign;
 mod link;
 mod quirks;
 
+pub(crate) use foreign::{is_defined_control, is_likely_radio_frame, is_usual_radio_frame};
 pub(crate) use link::RawFrame;
 use mbus_app::{Framing, Header, Identity};
 use mbus_frame::Frame;
