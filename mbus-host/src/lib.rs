@@ -3,6 +3,8 @@
 pub mod delivery;
 #[cfg(feature = "ports")]
 pub mod port;
+#[cfg(feature = "radio")]
+pub mod radio;
 
 #[cfg(feature = "ports")]
 pub use mbus_master;
