@@ -1,84 +1,37 @@
-//! Elvaco's value columns: what a header cell says, and the cells below it.
+//! Elvaco's value columns: what a heading means, and the readings of the cells below it.
 
-use chrono::{NaiveDate, NaiveTime};
-use mbus_app::{Modifier, Quantity, Record, TimePoint, Unit, Value};
+use core::ops::Range;
+
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use mbus_app::{Modifier, Quantity, Record, TimePoint, Unit, Value, dif::MORE_RECORDS_FOLLOW};
 
 use super::{
-    ErrorKind, Reading,
-    cell::{self, Span, rsplit_once, split_once},
+    cell::{Datum, Span},
+    error::ErrorKind,
+    heading::{Heading, Subject},
     meaning::{Codes, Kind, Meaning},
-    number, time,
+    number,
+    reading::Reading,
+    spellings::ScaledUnit,
+    text,
+    time::{self, Parts},
 };
-use crate::elvaco::vocabulary::{self, KEYS, UNKNOWN_VIF, UNKNOWN_VIFE};
+use crate::elvaco::vocabulary::{self, MANUFACTURER_SPECIFIC, UNKNOWN_VIF, UNKNOWN_VIFE};
 
-const MANUFACTURER_DATA: u8 = 0x0F;
-const MORE_RECORDS: u8 = 0x1F;
 /// What old gateways print for a date that is not set.
 const UNSET_DATE: Option<NaiveDate> = NaiveDate::from_ymd_opt(1999, 11, 30);
+/// An integer that is a serial number of these years was hardly sent by a meter.
+const RECENT_YEARS: Range<i32> = 2000..2050;
 
 /// A value column. Its spans lie in the header line.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Column {
     meaning: Meaning,
-    kind: Kind,
+    pub(super) kind: Kind,
     /// The power of ten of a unit such as `kWh`.
     exponent: i8,
-    description: [u32; 2],
-    unit_text: [u32; 2],
-}
-
-/// The fields of a header cell before its function.
-struct Fields<'a> {
-    dif: Codes,
-    vif: Codes,
-    unit: &'a [u8],
-    description: &'a [u8],
-}
-
-impl<'a> Fields<'a> {
-    /// Tells the forms apart by their codes and not by their commas, which a meter's text may have too.
-    fn parse(text: &'a [u8]) -> Option<Self> {
-        Self::with_codes(text).or_else(|| {
-            let (description, unit) = rsplit_once(text, b',')?;
-            Some(Self { dif: Codes::NONE, vif: Codes::NONE, unit, description })
-        })
-    }
-
-    fn with_codes(text: &'a [u8]) -> Option<Self> {
-        let [dif_key, vif_key, unit_key, description_key, ..] = KEYS;
-        let keyed = cell::strip_prefix(text, dif_key);
-        let text = keyed.unwrap_or(text);
-        let (dif, rest) = text.get(..2).filter(|start| cell::is_hex(start)).and(split_once(text, b','))?;
-        let dif = Codes::from_hex(dif)?;
-        if matches!(dif.as_slice(), [MANUFACTURER_DATA | MORE_RECORDS]) {
-            let description = unkeyed(rsplit_once(text, b',')?.1, description_key);
-            return (!description.is_empty()).then_some(Self {
-                dif,
-                vif: Codes::NONE,
-                unit: &[],
-                description,
-            });
-        }
-        let (vif, rest) = split_once(rest, b',')?;
-        let vif = Codes::from_hex(unkeyed(vif, vif_key))?;
-        let (unit, description) = match split_once(rest, b',') {
-            Some(fields) if keyed.is_none() => fields,
-            Some((unit, description)) if cell::strip_prefix(unit, unit_key).is_some() => {
-                (unkeyed(unit, unit_key), description)
-            }
-            _ => (&[][..], rest),
-        };
-        let description = if keyed.is_some() { unkeyed(description, description_key) } else { description };
-        Some(Self { dif, vif, unit, description })
-    }
-}
-
-fn unkeyed<'a>(field: &'a [u8], key: &[u8]) -> &'a [u8] {
-    // Most fields are shorter than their key, or start with another letter.
-    match field.get(key.len().wrapping_sub(1)) {
-        Some(b'=') => cell::strip_prefix(field, key).unwrap_or(field),
-        _ => field,
-    }
+    description: Span,
+    unit_text: Span,
 }
 
 impl Column {
@@ -86,171 +39,195 @@ impl Column {
         meaning: Meaning::UNKNOWN,
         kind: Kind::NumberOrText,
         exponent: 0,
-        description: [0; 2],
-        unit_text: [0; 2],
+        description: Span::EMPTY,
+        unit_text: Span::EMPTY,
     };
 
-    /// Reads the header cell at `span` of `line`.
-    pub(super) fn parse(line: &[u8], span: Span) -> Option<Self> {
-        let [.., function_key, tariff_key, subunit_key, storage_key] = KEYS;
-        let mut rest = cell::unguarded(span.of(line)).trim_ascii_end();
-        let mut last_field = |key| {
-            let field;
-            (rest, field) = rsplit_once(rest, b',')?;
-            Some(unkeyed(field.trim_ascii_start(), key))
-        };
-        let storage = number::digits(last_field(storage_key)?)?;
-        let subunit = number::digits(last_field(subunit_key)?)?.try_into().ok()?;
-        let tariff = number::digits(last_field(tariff_key)?)?.try_into().ok()?;
-        let function = vocabulary::function_of(last_field(function_key)?);
-        let fields = Fields::parse(rest)?;
-
-        let (mut unit, exponent) =
-            cell::look_up(fields.unit, vocabulary::unit_of).unwrap_or((Unit::PLAIN_TEXT, 0));
-        let mut unit_text = fields.unit;
-        let mut meaning = match Record::from_codes(fields.dif.as_slice(), fields.vif.as_slice()) {
+    /// The column of a heading that was parsed from the line `header`.
+    pub(super) fn new(header: &[u8], heading: &Heading<'_>) -> Self {
+        let Subject { dif, vif, unit: mut unit_text, description } = heading.subject;
+        let ScaledUnit { mut unit, exponent } =
+            ScaledUnit::of_elvaco(unit_text).unwrap_or(ScaledUnit::UNKNOWN);
+        let mut meaning = match Record::from_codes(dif.as_slice(), vif.as_slice()) {
             Some(record) => Meaning::of(&record),
-            None => from_words(fields.description, unit),
+            None => text::with_tidied(description, |words| from_words(words, unit)),
         };
-        meaning.dif = fields.dif;
         if meaning.quantity == Some(Quantity::PlainTextUnit) && unit == Unit::NONE {
-            (unit, unit_text) = (Unit::PLAIN_TEXT, meter_text(fields.description, &meaning));
-        } else if coded(fields.description, UNKNOWN_VIF).is_some() {
+            unit = Unit::PLAIN_TEXT;
+            unit_text = meters_text(description, &meaning);
+        } else if code_after(description, UNKNOWN_VIF).is_some() {
             // The gateway did not scale it, so it is not the quantity that its VIF names.
             meaning.quantity = None;
         }
-        meaning.set_base_unit(unit);
-        meaning.function = function.or(meaning.function);
-        (meaning.storage, meaning.tariff, meaning.subunit) = (Some(storage), Some(tariff), Some(subunit));
-
-        let span_of = |part: &[u8]| {
-            let start = part.as_ptr().addr().wrapping_sub(line.as_ptr().addr());
-            if part.is_empty() { [0; 2] } else { [start as u32, (start + part.len()) as u32] }
+        let meaning = Meaning {
+            dif,
+            unit: unit.with_factors(meaning.modifiers.iter()),
+            function: text::look_up(heading.function, vocabulary::function_of).or(meaning.function),
+            storage: Some(heading.storage),
+            tariff: Some(heading.tariff),
+            subunit: Some(heading.subunit),
+            ..meaning
         };
-        let unit_text = if unit == Unit::PLAIN_TEXT { span_of(unit_text) } else { [0; 2] };
-        Some(Self {
+        let unit_text = if unit == Unit::PLAIN_TEXT { Span::within(header, unit_text) } else { Span::EMPTY };
+        Self {
             meaning,
             kind: meaning.kind(),
             exponent,
-            description: span_of(fields.description),
+            description: Span::within(header, description),
             unit_text,
-        })
+        }
     }
 
     /// Whether it holds the bytes after DIF `0F` or `1F`, given that it is the last column.
-    pub(super) fn is_manufacturer_data(&self, line: &[u8]) -> bool {
-        self.meaning.vif.as_slice().is_empty()
+    pub(super) fn is_manufacturer_data(&self, header: &[u8]) -> bool {
+        self.meaning.vif.is_empty()
             && self.meaning.unit == Unit::NONE
-            && vocabulary::quantity_of(piece(line, self.description)) == Some(Quantity::ManufacturerSpecific)
+            && self.description.of(header).eq_ignore_ascii_case(MANUFACTURER_SPECIFIC.as_bytes())
     }
 
     /// Whether the telegram of a last column like this ended in DIF `1F`, if it shows its DIF.
     pub(super) fn more_records_follow(&self) -> Option<bool> {
-        self.meaning.dif.as_slice().first().map(|dif| *dif == MORE_RECORDS)
+        self.meaning.dif.as_slice().first().map(|dif| *dif == MORE_RECORDS_FOLLOW)
     }
 
-    #[inline]
-    pub(super) const fn kind(&self) -> Kind {
-        self.kind
+    /// The reading of a [`value`](Self::value) in this column of the line `header`.
+    pub(super) fn reading<'a>(&self, header: &'a [u8], value: Value<'a>) -> Reading<'a> {
+        Reading::with_meaning(self.meaning, value)
+            .with_description(text::optional(self.description.of(header)))
+            .with_unit_text(text::optional(self.unit_text.of(header)))
     }
 
-    #[inline(always)]
-    pub(super) fn read<'a>(
-        &self,
-        line: &'a [u8],
-        cell: &'a [u8],
-        is_bytes: bool,
-    ) -> Result<Reading<'a>, ErrorKind> {
-        let value = match self.kind {
-            _ if is_bytes => Value::Bytes(cell),
-            _ if cell.is_empty() => Value::Invalid,
+    /// `has_serial_dates` says that a spreadsheet has written the row's own time as a serial number.
+    pub(super) fn value<'a>(&self, datum: Datum<'a>, has_serial_dates: bool) -> Result<Value<'a>, ErrorKind> {
+        let cell = match datum {
+            Datum::Bytes(bytes) => return Ok(Value::Bytes(bytes)),
+            Datum::Text([]) => return Ok(Value::Invalid),
+            Datum::Text(cell) => cell,
+        };
+        match self.kind {
             Kind::Measurement => match number::measurement(cell)? {
-                Value::Number(number) => number.shifted(self.exponent).ok_or(ErrorKind::BadNumber)?.into(),
-                other => other,
+                Some(number) => number.shifted(self.exponent).map(Value::Number).ok_or(ErrorKind::BadNumber),
+                None => Ok(Value::Invalid),
             },
-            Kind::Time => self.time(cell)?,
-            Kind::Bytes if self.meaning.quantity == Some(Quantity::WirelessContainer) => {
-                return Err(number::rounded_or(cell, ErrorKind::BadHex));
-            }
-            Kind::Bytes | Kind::NumberOrText => number::number_or_text(cell)?,
-        };
-        let unit_text = cell::optional_text(piece(line, self.unit_text));
-        Ok(Reading::with_meaning(self.meaning, value)
-            .with_description(cell::optional_text(piece(line, self.description)))
-            .with_unit_text(unit_text))
+            Kind::Time => self.time(cell, has_serial_dates),
+            Kind::Bytes if self.is_container() => Err(number::rounded_or(cell, ErrorKind::BadHex)),
+            Kind::Bytes | Kind::NumberOrText => number::number_or_text(cell),
+        }
     }
 
-    fn time(&self, cell: &[u8]) -> Result<Value<'static>, ErrorKind> {
-        let quantity = self.meaning.quantity;
-        let time = match time::parts(cell) {
-            Ok((date, _)) if date == UNSET_DATE => None,
-            Ok((Some(date), Some(NaiveTime::MIN))) if quantity == Some(Quantity::Date) => Some(date.into()),
-            Ok((Some(date), Some(time))) => Some(date.and_time(time).into()),
-            Ok((date, time)) => date.map(TimePoint::from).or(time.map(TimePoint::from)),
-            Err(kind) => match number::integer::<i64>(cell) {
-                Ok(Some(number)) if quantity == Some(Quantity::DayChangeTime) => {
-                    return Ok(Value::Number(number.into()));
-                }
-                Ok(Some(packed @ 0..=0xFFFF)) if quantity != Some(Quantity::DateTime) => {
-                    TimePoint::from_type_g(packed as u16)
-                }
-                Ok(Some(packed @ -0x8000_0000..=0xFFFF_FFFF)) => TimePoint::from_type_f(packed as u32),
-                _ if kind == ErrorKind::Rounded || number::is_garbled(cell) => return Err(kind),
-                _ => None,
-            },
+    /// Whether a cell in which the file may have been cut is still read.
+    ///
+    /// A time and a container show that they are whole. A number cannot, but an editor that drops the
+    /// last line end must not cost a reading, so it is given beside the row's warning.
+    pub(super) fn survives_cut(&self, datum: Datum<'_>) -> bool {
+        match datum {
+            Datum::Bytes([length, rest @ ..]) => self.is_container() && usize::from(*length) == rest.len(),
+            Datum::Bytes([]) => false,
+            Datum::Text(cell) if self.kind == Kind::Time => time::ends_in_seconds(cell),
+            Datum::Text(cell) if self.kind == Kind::NumberOrText => {
+                matches!(number::number_or_text(cell), Ok(Value::Number(_)))
+            }
+            Datum::Text(_) => self.kind == Kind::Measurement,
+        }
+    }
+
+    fn is_container(&self) -> bool {
+        self.meaning.quantity == Some(Quantity::WirelessContainer)
+    }
+
+    fn time(&self, cell: &[u8], has_serial_dates: bool) -> Result<Value<'static>, ErrorKind> {
+        let fault = match text::with_tidied(cell, time::parts) {
+            Ok(Parts { date: Some(date), clock: Some(clock), .. }) => {
+                return Ok(self.date_time(date.and_time(clock)));
+            }
+            Ok(Parts { date, .. }) if date == UNSET_DATE => return Ok(Value::Invalid),
+            Ok(Parts { date, clock, .. }) => {
+                return Ok(date
+                    .map(TimePoint::from)
+                    .or(clock.map(TimePoint::from))
+                    .map_or(Value::Invalid, Value::Time));
+            }
+            Err(fault) => fault,
         };
-        Ok(time.map_or(Value::Invalid, Value::from))
+        // Old gateways print the integer that the meter sent, of type G or F.
+        let packed = match number::integer::<i64>(cell) {
+            Ok(Some(number)) if self.meaning.quantity == Some(Quantity::DayChangeTime) => {
+                return Ok(Value::Number(number.into()));
+            }
+            Ok(Some(packed @ 0..=0xFFFF)) if self.meaning.quantity != Some(Quantity::DateTime) => {
+                Some(TimePoint::from_type_g(packed as u16))
+            }
+            Ok(Some(packed @ -0x8000_0000..=0xFFFF_FFFF)) => Some(TimePoint::from_type_f(packed as u32)),
+            _ => None,
+        };
+        match (packed, time::serial(cell)) {
+            (None, Some(serial)) => Ok(self.date_time(serial)),
+            (Some(_), Some(serial)) if has_serial_dates => Ok(self.date_time(serial)),
+            (Some(Some(_)), Some(serial)) if RECENT_YEARS.contains(&serial.year()) => {
+                Err(ErrorKind::AmbiguousDate)
+            }
+            (Some(None), Some(serial)) if RECENT_YEARS.contains(&serial.year()) => Ok(self.date_time(serial)),
+            (Some(packed), _) => Ok(packed.map_or(Value::Invalid, Value::from)),
+            (None, None) if number::is_garbled(cell) => Err(fault),
+            (None, None) => Ok(Value::Invalid),
+        }
+    }
+
+    /// Gateways print a date with the time 00:00:00.
+    fn date_time(&self, time: NaiveDateTime) -> Value<'static> {
+        if Some(time.date()) == UNSET_DATE {
+            Value::Invalid
+        } else if self.meaning.quantity == Some(Quantity::Date) && time.time() == NaiveTime::MIN {
+            Value::Time(time.date().into())
+        } else {
+            Value::Time(time.into())
+        }
     }
 }
 
-/// The quantity and the modifiers that a description names.
+/// The quantity and the modifiers that a description names. An unknown word could mean anything.
 fn from_words(description: &[u8], unit: Unit) -> Meaning {
-    let (first, mut rest) = split_once(description, b' ').unwrap_or((description, &[]));
-    let own = || is_manufacturers(first).then_some(Quantity::ManufacturerSpecific);
-    let mut meaning = Meaning::UNKNOWN;
-    meaning.quantity = vocabulary::quantity_of(first).or_else(own);
-    while !rest.is_empty() {
-        let word;
-        (word, rest) = split_once(rest, b' ').unwrap_or((rest, &[]));
+    let mut words = description.split(|byte| *byte == b' ').filter(|word| !word.is_empty());
+    let quantity_of = |word| {
+        vocabulary::quantity_of(word)
+            .or_else(|| is_manufacturers(word).then_some(Quantity::ManufacturerSpecific))
+    };
+    let mut meaning = Meaning { quantity: words.next().and_then(quantity_of), ..Meaning::UNKNOWN };
+    for word in words {
         match modifier_of(word, unit) {
             Some(modifier) => meaning.add(modifier),
-            None if word.is_empty() => {}
             None => meaning.quantity = None,
         }
     }
     meaning
 }
 
+/// A word of the vocabulary, `vife-10`, `vife-fc-20` or `manufacturer-specific-02`.
 fn modifier_of(word: &[u8], unit: Unit) -> Option<Modifier> {
-    vocabulary::modifier_of(word, unit).or_else(|| {
-        let code = |text| Codes::from_hex(text)?.as_slice().first().copied();
-        match coded(word, UNKNOWN_VIFE).map(|codes| (codes, cell::strip_prefix(codes, b"fc-"))) {
-            Some((_, Some(extended))) => code(extended).map(Modifier::from_extended_vife),
-            Some((plain, None)) => code(plain).map(Modifier::from_vife),
-            None => is_manufacturers(word).then_some(Modifier::MANUFACTURER_SPECIFIC),
-        }
+    let code = |hex| Codes::from_hex(hex)?.as_slice().first().copied();
+    vocabulary::modifier_of(word, unit).or_else(|| match code_after(word, UNKNOWN_VIFE) {
+        Some(codes) => match code_after(codes, b"fc") {
+            Some(extended) => code(extended).map(Modifier::from_extended_vife),
+            None => code(codes).map(Modifier::from_vife),
+        },
+        None => is_manufacturers(word).then_some(Modifier::MANUFACTURER_SPECIFIC),
     })
 }
 
 /// What follows `name` and a hyphen.
-fn coded<'a>(word: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
-    word.get(name.len()).filter(|mark| **mark == b'-')?;
-    cell::strip_prefix(word, name)?.get(1..)
+fn code_after<'a>(word: &'a [u8], name: &[u8]) -> Option<&'a [u8]> {
+    text::strip_prefix(word, name)?.strip_prefix(b"-")
 }
 
-/// `manufacturer-specific` with the manufacturer's bytes behind it.
+/// Whether it is `manufacturer-specific` with the manufacturer's bytes behind it.
 fn is_manufacturers(word: &[u8]) -> bool {
-    coded(word, vocabulary::MANUFACTURER_SPECIFIC.as_bytes()).is_some()
+    code_after(word, MANUFACTURER_SPECIFIC.as_bytes()).is_some()
 }
 
 /// The description of a plain-text VIF without the words of its VIFEs.
-fn meter_text<'a>(description: &'a [u8], meaning: &Meaning) -> &'a [u8] {
-    meaning.modifiers().fold(description, |text, _| match rsplit_once(text, b' ') {
+fn meters_text<'a>(description: &'a [u8], meaning: &Meaning) -> &'a [u8] {
+    meaning.modifiers.iter().fold(description, |text, _| match text::rsplit_once(text, b' ') {
         Some((before, word)) if modifier_of(word, Unit::NONE).is_some() => before,
         _ => text,
     })
-}
-
-fn piece(line: &[u8], [start, end]: [u32; 2]) -> &[u8] {
-    Span::new(start as usize, end as usize).of(line)
 }

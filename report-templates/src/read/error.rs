@@ -4,7 +4,7 @@ use core::fmt;
 
 use mbus_app::Text;
 
-use super::cell;
+use super::text;
 
 const EXCERPT_LEN: usize = 30;
 
@@ -32,15 +32,25 @@ pub(super) enum Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub(super) struct Fault {
-    kind: ErrorKind,
+    pub(super) kind: ErrorKind,
     excerpt: [u8; EXCERPT_LEN],
     excerpt_len: u8,
 }
 
 impl Fault {
-    #[cold]
     pub(super) const fn at(self, line: u64, place: Place) -> Error {
         Error { line, place, fault: self }
+    }
+
+    pub(super) const fn with_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+}
+
+/// A fault that no text is to blame for.
+impl From<ErrorKind> for Fault {
+    fn from(kind: ErrorKind) -> Self {
+        kind.of(&[])
     }
 }
 
@@ -74,7 +84,7 @@ impl Error {
 
     /// The start of the text that is at fault.
     pub fn excerpt(&self) -> Option<Text<'_>> {
-        cell::optional_text(self.fault.excerpt.get(..self.fault.excerpt_len.into())?)
+        text::optional(self.fault.excerpt.get(..self.fault.excerpt_len.into())?)
     }
 }
 
@@ -100,7 +110,7 @@ pub enum ErrorKind {
     Entity,
     /// The text is not well-formed XML or JSON.
     Syntax,
-    /// An XML or JSON report ends too early.
+    /// The report ends too early.
     Truncated,
     /// A part of an XML or JSON report stands where it does not belong, or twice.
     Structure,
@@ -110,7 +120,7 @@ pub enum ErrorKind {
     BadHeader,
     /// A line is neither a header line nor a row.
     NotARow,
-    /// The cells of a row do not match its columns.
+    /// The cells of a row do not match its columns, as when it is cut or joined to another report.
     CellCount,
     /// A quote may wrap one text, or be two stray ones with rows between them.
     AmbiguousQuote,
@@ -126,7 +136,7 @@ pub enum ErrorKind {
     BadId,
     /// A time is missing, incomplete or does not exist.
     BadTime,
-    /// A date's day and month could be swapped.
+    /// A date's day and month could be swapped, or a number could stand for either of two dates.
     AmbiguousDate,
     /// A telegram or a code is not written in whole hex bytes.
     BadHex,
@@ -137,7 +147,7 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    #[cold]
+    /// This fault in `text`.
     pub(super) fn of(self, text: &[u8]) -> Fault {
         // The cut must not fall inside a character.
         let is_inside = |len: &usize| text.get(*len).is_some_and(|byte| byte & 0xC0 == 0x80);
@@ -147,9 +157,13 @@ impl ErrorKind {
         Fault { kind: self, excerpt, excerpt_len: len.min(text.len()) as u8 }
     }
 
-    #[cold]
     pub(super) fn in_line(self, line: u64) -> Error {
         self.of(&[]).at(line, Place::Line)
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) fn out_of_memory(_: std::collections::TryReserveError) -> Self {
+        Self::Io(std::io::ErrorKind::OutOfMemory)
     }
 
     /// Whether nothing after the fault can be read.
@@ -200,27 +214,27 @@ impl fmt::Display for ErrorKind {
         f.write_str(match self {
             #[cfg(feature = "std")]
             Self::Io(kind) => return write!(f, "the report cannot be read: {kind}"),
-            Self::NotAReport => "this is no Elvaco or solvimus report; check that the file starts as the gateway wrote it",
+            Self::NotAReport => "this is no Elvaco or solvimus report; check that the file starts as the gateway wrote it, and is not cut off",
             Self::LineTooLong => "the line is too long: the limit is 1 MiB, or the capacity of a reader without a heap",
             Self::TooManyValues => "the row has too many values: the limit is 4096, or the capacity of a reader without a heap",
             Self::DocumentTooLarge => "the report is too large: the limit for XML and JSON is 256 MiB; split it, or use a CSV template",
             Self::TooDeep => "the report is nested too deeply: the limit is 32 levels",
             Self::Entity => "XML entities are refused, apart from the five predefined ones; write the text itself",
             Self::Syntax => "the XML or JSON is not well-formed here, so the rest cannot be read",
-            Self::Truncated => "the report ends too early; check that it was transferred whole",
+            Self::Truncated => "the report is cut off here, so it ends too early; check that it was transferred whole",
             Self::Structure => "this part is repeated or out of place, so the rest cannot be read; a report nests muc, meter, data and entry",
             Self::NoHeader => "the row has no usable header line above it, so its columns are unknown",
             Self::BadHeader => "the header line lacks, repeats or garbles this column; restore it as the gateway wrote it",
             Self::NotARow => "the line is neither a header line nor a row; remove it",
-            Self::CellCount => "the row has more or fewer cells than its columns; check for a lost cell or a separator inside a text",
+            Self::CellCount => "the row has more or fewer cells than its columns; check for a cut, for files joined without a line end, or for a separator inside a text",
             Self::AmbiguousQuote => "a quote opens a text that takes in a whole row; remove stray quotes",
             Self::Rounded => "a spreadsheet has turned this into scientific notation; use the gateway's file, or import the column as text",
-            Self::BadNumber => "this is no plain number of at most 19 digits; if a spreadsheet changed it, use the gateway's file",
-            Self::AmbiguousNumber => "the row has both commas and points in its numbers, so this is ambiguous; save it without thousands separators",
+            Self::BadNumber => "this is no plain number of at most 19 digits; if a spreadsheet or a person changed it, use the gateway's file",
+            Self::AmbiguousNumber => "other numbers use the comma or the point in another way, so this is ambiguous; save it without thousands separators",
             Self::BadScale => "the value's scale is missing, zero or no number; if a spreadsheet changed it, use the gateway's file",
             Self::BadId => "this is no meter ID or manufacturer; if a spreadsheet changed it, use the gateway's file",
-            Self::BadTime => "the date and time are missing, incomplete or impossible; write them as YYYY-MM-DD hh:mm:ss",
-            Self::AmbiguousDate => "the date is ambiguous, as day and month could be swapped; write it as YYYY-MM-DD hh:mm:ss",
+            Self::BadTime => "the date and time are missing, incomplete, impossible or in milliseconds; write them as YYYY-MM-DD hh:mm:ss",
+            Self::AmbiguousDate => "the date is ambiguous, as day and month could be swapped, or a number could be a spreadsheet's or a meter's; write it as YYYY-MM-DD hh:mm:ss",
             Self::BadHex => "these are no whole hex bytes; check that they were copied whole",
             Self::Telegram(kind) => return kind.fmt(f),
             Self::Container(kind) => return write!(f, "in a container: {kind}"),

@@ -32,12 +32,16 @@
 
 mod cell;
 mod csv;
-mod decode;
+mod csv_reader;
 #[cfg(feature = "std")]
 mod document;
 mod elvaco;
 mod error;
 mod format;
+mod grammar;
+mod heading;
+mod id;
+mod limits;
 mod meaning;
 mod meter;
 mod number;
@@ -47,12 +51,13 @@ mod reading;
 mod readings;
 mod row;
 mod solvimus;
+mod spellings;
+mod text;
 #[cfg(feature = "std")]
 mod text_reader;
 mod time;
 
-pub use csv::CsvReader;
-pub use decode::BUFFER_LEN;
+pub use csv_reader::CsvReader;
 pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use meter::Meter;
@@ -60,17 +65,6 @@ pub use meter::Meter;
 pub use reader::Reader;
 pub use reading::Reading;
 pub use readings::Readings;
-pub use row::{Content, Row};
+pub use row::{Content, Row, decode::BUFFER_LEN};
 #[cfg(feature = "std")]
 pub use text_reader::TextReader;
-
-// The messages of `ErrorKind` and docs/reading-reports.md state these limits.
-const MAX_TITLE_LINES: u64 = 100;
-#[cfg(feature = "std")]
-const MAX_LINE_LEN: usize = 1 << 20;
-#[cfg(feature = "std")]
-const MAX_VALUES: usize = 4096;
-#[cfg(feature = "std")]
-const MAX_DOCUMENT_LEN: usize = 256 << 20;
-#[cfg(feature = "std")]
-const MAX_DEPTH: usize = 32;

@@ -5,7 +5,7 @@ use core::fmt;
 use chrono::NaiveDateTime;
 use mbus_app::{Function, Modifier, Obis, Quantity, Record, Security, Status, Text, Unit, Value};
 
-use super::meaning::{Meaning, ShortList};
+use super::meaning::{Codes, Meaning};
 
 /// One value of a report, with all that the report says about it.
 ///
@@ -169,14 +169,14 @@ impl<'a> Reading<'a> {
 
     /// Sets the modifiers. `None` if they are more than the eleven that a record can have.
     pub fn with_modifiers(mut self, modifiers: impl IntoIterator<Item = Modifier>) -> Option<Self> {
-        self.meaning.modifiers = ShortList::collect(Modifier::NO_ERROR, modifiers)?;
+        self.meaning.modifiers = Meaning::UNKNOWN.modifiers.extended(modifiers)?;
         Some(self)
     }
 
     /// Sets the DIF and the VIF, each with its extensions or empty. `None` if one has more than eleven bytes.
     pub fn with_codes(mut self, dif: &[u8], vif: &[u8]) -> Option<Self> {
-        self.meaning.dif = ShortList::collect(0, dif.iter().copied())?;
-        self.meaning.vif = ShortList::collect(0, vif.iter().copied())?;
+        self.meaning.dif = Codes::NONE.extended(dif.iter().copied())?;
+        self.meaning.vif = Codes::NONE.extended(vif.iter().copied())?;
         Some(self)
     }
 }
@@ -212,7 +212,7 @@ impl<'a> Reading<'a> {
     /// What is added to the quantity. Where [`storage`](Self::storage) is `None`, the format also
     /// drops all modifiers but the marks for a data error and for a manufacturer's value.
     pub fn modifiers(&self) -> impl Iterator<Item = Modifier> + Clone + use<> {
-        self.meaning.modifiers()
+        self.meaning.modifiers.iter()
     }
 
     /// Whether it is the value itself, a maximum, a minimum or a value during an error.
@@ -365,7 +365,7 @@ impl defmt::Format for Reading<'_> {
 impl serde::Serialize for Reading<'_> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         use serde::ser::SerializeStruct;
-        let modifiers: heapless::Vec<_, 11> =
+        let modifiers: heapless::Vec<_, { super::meaning::MAX_CODES }> =
             self.modifiers().filter(|modifier| !modifier.is_neutral()).collect();
         let mut fields = serializer.serialize_struct("Reading", 13)?;
         fields.serialize_field("quantity", &self.quantity())?;

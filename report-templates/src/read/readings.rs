@@ -1,6 +1,8 @@
 //! The decoded values of a row.
 
-use super::{Error, Reading, csv};
+#[cfg(feature = "std")]
+use super::document;
+use super::{csv, error::Error, reading::Reading};
 
 /// The values of a [`Row`](super::Row) that the gateway has decoded, in the report's order.
 ///
@@ -10,23 +12,16 @@ pub struct Readings<'a>(pub(super) Source<'a>);
 
 #[derive(Clone, Debug)]
 pub(super) enum Source<'a> {
-    None,
-    Csv(csv::Values<'a>),
+    Csv(csv::values::Values<'a>),
     #[cfg(feature = "std")]
-    Document(super::document::Values<'a>),
-}
-
-impl Readings<'_> {
-    pub(super) const NONE: Self = Self(Source::None);
+    Document(document::values::Values<'a>),
 }
 
 impl<'a> Iterator for Readings<'a> {
     type Item = Result<Reading<'a>, Error>;
 
-    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         match &mut self.0 {
-            Source::None => None,
             Source::Csv(values) => values.next(),
             #[cfg(feature = "std")]
             Source::Document(values) => values.next(),

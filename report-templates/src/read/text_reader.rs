@@ -1,13 +1,15 @@
 //! The bytes of a text file, whichever way it was saved.
 
-use core::fmt;
+use core::{fmt, mem, ops::Range};
 use std::{
     io::{self, BufRead, Read},
-    vec,
+    string::String,
     vec::Vec,
 };
 
 const CHUNK_LEN: usize = 64 * 1024;
+/// The code units that another must follow.
+const LEADING_SURROGATES: Range<u16> = 0xD800..0xDC00;
 
 /// Reads a text file without its byte-order mark, and UTF-16 as UTF-8.
 ///
@@ -27,55 +29,49 @@ const CHUNK_LEN: usize = 64 * 1024;
 pub struct TextReader<R> {
     source: R,
     encoding: Option<Encoding>,
-    /// What the source gave: `chunk[start..end]` is not yet used.
-    chunk: Vec<u8>,
-    start: usize,
-    end: usize,
-    /// UTF-16 turned into UTF-8, of which `taken` bytes are used.
-    converted: Vec<u8>,
+    /// What the source gave and is not yet text.
+    raw: Vec<u8>,
+    /// The text, of which `taken` bytes are used.
+    text: Vec<u8>,
     taken: usize,
 }
 
 #[derive(Clone, Copy)]
 enum Encoding {
     Bytes,
+    /// The function makes a code unit from its two bytes.
     Utf16(fn([u8; 2]) -> u16),
 }
 
 impl<R: Read> TextReader<R> {
     /// Reads from `source`, which needs no buffer of its own.
     pub fn new(source: R) -> Self {
-        let chunk = vec![0; CHUNK_LEN];
-        Self { source, encoding: None, chunk, start: 0, end: 0, converted: Vec::new(), taken: 0 }
+        Self { source, encoding: None, raw: Vec::new(), text: Vec::new(), taken: 0 }
     }
 
     /// The text that is ready. When it is empty, the next read may wait for the source.
     pub fn buffer(&self) -> &[u8] {
-        match self.encoding {
-            Some(Encoding::Bytes) => self.unused(),
-            _ => self.converted.get(self.taken..).unwrap_or_default(),
-        }
+        self.text.split_at(self.taken).1
     }
 
-    fn unused(&self) -> &[u8] {
-        self.chunk.get(self.start..self.end).unwrap_or_default()
-    }
-
-    /// Reads once, behind the few bytes that are still unused. False at the end of the source.
+    /// Reads once, behind the few raw bytes that are left. False at the end of the source.
     fn read_more(&mut self) -> io::Result<bool> {
-        self.chunk.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
-        loop {
-            match self.source.read(self.chunk.get_mut(self.end..).unwrap_or_default()) {
+        let left = self.raw.len();
+        self.raw.extend_from_slice(&[0; CHUNK_LEN]);
+        let read = loop {
+            match self.source.read(self.raw.split_at_mut(left).1) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                read => return read.inspect(|count| self.end += count).map(|count| count > 0),
+                read => break read,
             }
-        }
+        };
+        self.raw.truncate(left + read.as_ref().map_or(0, |count| *count));
+        Ok(read? > 0)
     }
 
+    /// Finds the encoding by the first bytes, and drops a byte-order mark.
     fn detect(&mut self) -> io::Result<Encoding> {
-        while matches!(self.unused(), [] | [_] | [0xEF, 0xBB]) && self.read_more()? {}
-        let (encoding, mark_len) = match self.unused() {
+        while matches!(self.raw.as_slice(), [] | [_] | [0xEF, 0xBB]) && self.read_more()? {}
+        let (encoding, mark_len) = match self.raw.as_slice() {
             [0xEF, 0xBB, 0xBF, ..] => (Encoding::Bytes, 3),
             [0xFF, 0xFE, ..] => (Encoding::Utf16(u16::from_le_bytes), 2),
             [0xFE, 0xFF, ..] => (Encoding::Utf16(u16::from_be_bytes), 2),
@@ -83,22 +79,25 @@ impl<R: Read> TextReader<R> {
             [0, 1..=0xFF, ..] => (Encoding::Utf16(u16::from_be_bytes), 0),
             _ => (Encoding::Bytes, 0),
         };
-        self.start += mark_len;
+        self.raw.drain(..mark_len);
         Ok(*self.encoding.insert(encoding))
     }
 
-    /// Converts the whole characters among the unused bytes.
-    fn convert(&mut self, unit: fn([u8; 2]) -> u16) {
-        let (mut pairs, _) = self.chunk.get(self.start..self.end).unwrap_or_default().as_chunks();
+    /// Turns the whole characters among the raw bytes into the text, which is empty.
+    fn convert(&mut self, encoding: Encoding) {
+        let Encoding::Utf16(unit) = encoding else { return mem::swap(&mut self.raw, &mut self.text) };
+        let (mut pairs, _) = self.raw.as_chunks();
         if let [whole @ .., last] = pairs
-            && (0xD800..0xDC00).contains(&unit(*last))
+            && LEADING_SURROGATES.contains(&unit(*last))
         {
             pairs = whole;
         }
-        self.start += 2 * pairs.len();
-        for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
-            push(&mut self.converted, character.unwrap_or(char::REPLACEMENT_CHARACTER));
-        }
+        let characters = char::decode_utf16(pairs.iter().copied().map(unit));
+        self.text = characters
+            .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
+            .collect::<String>()
+            .into();
+        self.raw.drain(..2 * pairs.len());
     }
 
     fn refill(&mut self) -> io::Result<()> {
@@ -106,25 +105,19 @@ impl<R: Read> TextReader<R> {
             Some(encoding) => encoding,
             None => self.detect()?,
         };
-        let Encoding::Utf16(unit) = encoding else {
-            return if self.unused().is_empty() { self.read_more().map(drop) } else { Ok(()) };
-        };
-        self.converted.clear();
+        self.text.clear();
         self.taken = 0;
-        self.convert(unit);
-        while self.converted.is_empty() && self.read_more()? {
-            self.convert(unit);
+        self.convert(encoding);
+        while self.text.is_empty() && self.read_more()? {
+            self.convert(encoding);
         }
-        if self.converted.is_empty() && self.start < self.end {
-            self.start = self.end;
-            push(&mut self.converted, char::REPLACEMENT_CHARACTER);
+        // The source has ended inside a character.
+        if self.text.is_empty() && !self.raw.is_empty() {
+            self.raw.clear();
+            self.text = String::from(char::REPLACEMENT_CHARACTER).into();
         }
         Ok(())
     }
-}
-
-fn push(text: &mut Vec<u8>, character: char) {
-    text.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes());
 }
 
 impl<R: Read> BufRead for TextReader<R> {
@@ -136,11 +129,7 @@ impl<R: Read> BufRead for TextReader<R> {
     }
 
     fn consume(&mut self, amount: usize) {
-        let amount = amount.min(self.buffer().len());
-        match self.encoding {
-            Some(Encoding::Bytes) => self.start += amount,
-            _ => self.taken += amount,
-        }
+        self.taken += amount.min(self.buffer().len());
     }
 }
 

@@ -1,100 +1,183 @@
 //! Times as gateways write them, and as spreadsheets leave them.
+//!
+//! ```text
+//! date     2026-03-01   01.03.2026   13/03/2026   1 Mar 2026   March 1, 2026
+//! clock    06:00:00     6:00         06.00.00     6:00 AM      06:00:00.000   06:00:00+01:00
+//! both     date clock   dateTclock   clock date (solvimus's CSV-10)
+//! serial   46082,25     a spreadsheet's days since 30 December 1899
+//! Unix     1772344800
+//! ```
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime};
+use core::ops::{Range, RangeInclusive};
 
-use super::{ErrorKind, cell, number};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
+use nom::{
+    Parser,
+    branch::alt,
+    bytes::complete::{is_a, tag_no_case, take_while_m_n, take_while1},
+    character::complete::{char, digit1, one_of, space0, space1, u32},
+    combinator::{opt, value},
+    sequence::preceded,
+};
 
-/// The first second of the year 0 and the last of the year 9999. Milliseconds lie far beyond.
-const UNIX_TIMES: core::ops::RangeInclusive<i64> = -62_167_219_200..=253_402_300_799;
+use super::{
+    error::ErrorKind,
+    grammar::{Parsed, whole},
+    number, text,
+};
+
+/// Unix times in milliseconds lie far beyond these years.
+const YEARS: RangeInclusive<i32> = 0..=9999;
+/// The day that spreadsheets count from.
+const SERIAL_ZERO: Option<NaiveDate> = NaiveDate::from_ymd_opt(1899, 12, 30);
+/// The serial numbers of the years 1982 to 2119.
+const SERIAL_DAYS: Range<i64> = 30_000..80_000;
+/// Each month in English, German and Swedish. Three letters or more of a name stand for it.
+const MONTHS: [&[&str]; 12] = [
+    &["January", "Januari", "Jänner"],
+    &["February", "Februari"],
+    &["March", "März", "Mrz", "Mars"],
+    &["April"],
+    &["May", "Mai", "Maj"],
+    &["June", "Juni"],
+    &["July", "Juli"],
+    &["Augusti"],
+    &["September"],
+    &["October", "Oktober"],
+    &["November"],
+    &["December", "Dezember"],
+];
 
 /// A date, a time of day or both.
-pub(super) type Parts = (Option<NaiveDate>, Option<NaiveTime>);
+#[derive(Clone, Copy)]
+pub(super) struct Parts {
+    pub(super) date: Option<NaiveDate>,
+    pub(super) clock: Option<NaiveTime>,
+    /// How far the clock is ahead of UTC, if the cell says so.
+    offset: Option<TimeDelta>,
+}
 
-#[inline]
+/// A date and a time of day.
+#[derive(Clone, Copy)]
+pub(super) struct Moment {
+    pub(super) time: NaiveDateTime,
+    /// Whether the cell named its offset, which has been taken off.
+    pub(super) is_utc: bool,
+}
+
+/// A time in text.
 pub(super) fn parts(cell: &[u8]) -> Result<Parts, ErrorKind> {
-    if let [a, b, c, d, b'-', e, f, b'-', g, h, b' ', i, j, b':', k, l, b':', m, n] = *cell
-        && let Some(time) = from_pairs([[a, b], [c, d], [e, f], [g, h], [i, j], [k, l], [m, n]])
-    {
-        return Ok(time);
-    }
-    let cell = cell.trim_ascii();
-    let is_clock = |text: &[u8]| text.contains(&b':');
-    match cell::split_once(cell, b' ').or_else(|| cell::split_once(cell, b'T')) {
-        // Only solvimus puts the clock first, and its day stands before the month.
-        Some((first, second)) if is_clock(first) => Ok((Some(date(second, true)?), Some(clock(first)?))),
-        Some((first, second)) => Ok((Some(date(first, false)?), Some(clock(second.trim_ascii())?))),
-        None if is_clock(cell) => Ok((None, Some(clock(cell)?))),
-        None => Ok((Some(date(cell, false)?), None)),
-    }
+    let date_first =
+        (date(false), opt((preceded(is_a(" ,T"), clock(":.")), opt(offset)))).map(|(date, time)| {
+            let (clock, offset) = time.unzip();
+            Ok(Parts { date: Some(date?), clock, offset: offset.flatten() })
+        });
+    // Only solvimus puts the clock first, and its day stands before the month.
+    let clock_first = (clock(":"), opt(preceded(space1, date(true))))
+        .map(|(clock, date)| Ok(Parts { date: date.transpose()?, clock: Some(clock), offset: None }));
+    whole(alt((date_first, clock_first)), cell)
+        .unwrap_or_else(|| Err(number::rounded_or(cell, ErrorKind::BadTime)))
 }
 
-#[inline]
-fn from_pairs(pairs: [[u8; 2]; 7]) -> Option<Parts> {
-    let digits = pairs.map(|pair| pair.map(|digit| u32::from(digit.wrapping_sub(b'0'))));
-    let [century, year, month, day, hour, minute, second] = digits.map(|[tens, ones]| 10 * tens + ones);
-    let date = NaiveDate::from_ymd_opt((100 * century + year) as i32, month, day)?;
-    let time = NaiveTime::from_hms_opt(hour, minute, second)?;
-    digits.as_flattened().iter().all(|digit| *digit < 10).then_some((Some(date), Some(time)))
-}
-
-fn field(text: &[u8]) -> Option<u32> {
-    number::digits(text).filter(|_| text.len() <= 4).map(|number| number as u32)
-}
-
-fn date(text: &[u8], is_day_first: bool) -> Result<NaiveDate, ErrorKind> {
-    let bad = || number::rounded_or(text, ErrorKind::BadTime);
-    let mark = *text.iter().find(|byte| matches!(byte, b'-' | b'.' | b'/')).ok_or_else(bad)?;
-    let (first, rest) = cell::split_once(text, mark).ok_or_else(bad)?;
-    let (second, third) = cell::split_once(rest, mark).ok_or_else(bad)?;
-    let [Some(a), Some(b), Some(c)] = [first, second, third].map(field) else {
-        return Err(bad());
-    };
-    let (year, month, day) = match (first.len(), third.len()) {
-        (4, _) => (a, b, c),
-        (_, 4) if is_day_first || mark == b'.' || a > 12 || a == b => (c, b, a),
-        (_, 4) if b > 12 => (c, a, b),
-        (_, 4) => return Err(ErrorKind::AmbiguousDate),
-        _ => return Err(bad()),
-    };
-    NaiveDate::from_ymd_opt(year as i32, month, day).ok_or(ErrorKind::BadTime)
-}
-
-fn clock(text: &[u8]) -> Result<NaiveTime, ErrorKind> {
-    let parse = || {
-        let (hour, rest) = cell::split_once(text, b':')?;
-        let (minute, second) = cell::split_once(rest, b':').unwrap_or((rest, b"00"));
-        let two_digits = |text: &[u8]| field(text).filter(|_| text.len() == 2);
-        NaiveTime::from_hms_opt(field(hour)?, two_digits(minute)?, two_digits(second)?)
-    };
-    parse().ok_or(ErrorKind::BadTime)
-}
-
-pub(super) fn date_time(cell: &[u8]) -> Result<NaiveDateTime, ErrorKind> {
-    match parts(cell)? {
-        (Some(date), Some(time)) => Ok(date.and_time(time)),
-        _ => Err(ErrorKind::BadTime),
+/// A date with its time of day, in text or as a serial number.
+pub(super) fn moment(cell: &[u8]) -> Result<Moment, ErrorKind> {
+    match text::with_tidied(cell, parts) {
+        Ok(Parts { date: Some(date), clock: Some(clock), offset }) => {
+            let time = date.and_time(clock).checked_sub_signed(offset.unwrap_or(TimeDelta::zero()));
+            Ok(Moment { time: time.ok_or(ErrorKind::BadTime)?, is_utc: offset.is_some() })
+        }
+        Ok(_) => Err(ErrorKind::BadTime),
+        Err(kind) => serial(cell).map(|time| Moment { time, is_utc: false }).ok_or(kind),
     }
 }
 
-/// Unix time, written as a number or as a date and time.
-#[inline]
-pub(super) fn seconds(cell: &[u8]) -> Result<i64, ErrorKind> {
-    match number::digits(cell) {
-        Some(seconds) => checked(seconds as i64),
-        None if cell.contains(&b':') => Ok(date_time(cell)?.and_utc().timestamp()),
-        None => match number::integer(cell) {
-            Ok(Some(seconds)) => checked(seconds),
-            Err(ErrorKind::Rounded) => Err(ErrorKind::Rounded),
-            _ => Err(ErrorKind::BadTime),
-        },
+/// A time where solvimus writes Unix seconds, so that a whole number is no serial number.
+pub(super) fn unix(cell: &[u8]) -> Result<NaiveDateTime, ErrorKind> {
+    match number::integer(cell) {
+        Ok(Some(seconds)) => from_seconds(seconds).ok_or(ErrorKind::BadTime),
+        _ => moment(cell).map(|moment| moment.time),
     }
-}
-
-#[inline]
-pub(super) fn checked(seconds: i64) -> Result<i64, ErrorKind> {
-    if UNIX_TIMES.contains(&seconds) { Ok(seconds) } else { Err(ErrorKind::BadTime) }
 }
 
 pub(super) fn from_seconds(seconds: i64) -> Option<NaiveDateTime> {
-    DateTime::from_timestamp(seconds, 0).map(|time| time.naive_utc())
+    DateTime::from_timestamp(seconds, 0)
+        .map(|time| time.naive_utc())
+        .filter(|time| YEARS.contains(&time.year()))
+}
+
+/// The time that a spreadsheet's serial number stands for, to the nearest second.
+pub(super) fn serial(cell: &[u8]) -> Option<NaiveDateTime> {
+    let days = number::exact(cell).ok()??;
+    let denominator = 10i128.checked_pow(u32::try_from(-i32::from(days.exponent())).ok()?)?;
+    let numerator = days.mantissa() * i128::from(TimeDelta::days(1).num_seconds());
+    let elapsed = TimeDelta::try_seconds(((numerator + denominator / 2) / denominator).try_into().ok()?)?;
+    let time = SERIAL_ZERO?.and_time(NaiveTime::MIN).checked_add_signed(elapsed);
+    time.filter(|_| SERIAL_DAYS.contains(&elapsed.num_days()))
+}
+
+/// Whether a time shows that nothing was cut off its end.
+pub(super) const fn ends_in_seconds(cell: &[u8]) -> bool {
+    matches!(cell, [.., b':', _, _, b':', _, _])
+}
+
+fn digits<'a>(least: usize, most: usize) -> impl Parser<&'a [u8], Output = u32, Error = ()> {
+    take_while_m_n(least, most, |byte: u8| byte.is_ascii_digit()).and_then(u32)
+}
+
+/// A date with a year of four digits. One that does not exist or has two meanings is parsed to its fault.
+fn date<'a>(is_day_first: bool) -> impl Parser<&'a [u8], Output = Result<NaiveDate, ErrorKind>, Error = ()> {
+    let year = || digits(4, 4);
+    let short = || digits(1, 2);
+    let mark = || (one_of("-./"), space0).map(|(mark, _)| mark);
+    let gap = || is_a("-./, ");
+    let checked =
+        |year: u32, month, day| NaiveDate::from_ymd_opt(year as i32, month, day).ok_or(ErrorKind::BadTime);
+    alt((
+        (year(), mark(), alt((short(), month)), mark(), short())
+            .map(move |(year, _, month, _, day)| checked(year, month, day)),
+        (short(), mark(), short(), mark(), year()).map(move |(first, mark, second, _, year)| {
+            if is_day_first || mark == '.' || first > 12 || first == second {
+                checked(year, second, first)
+            } else if second > 12 {
+                checked(year, first, second)
+            } else {
+                Err(ErrorKind::AmbiguousDate)
+            }
+        }),
+        (short(), gap(), month, gap(), year()).map(move |(day, _, month, _, year)| checked(year, month, day)),
+        (month, gap(), short(), gap(), year()).map(move |(month, _, day, _, year)| checked(year, month, day)),
+    ))
+}
+
+fn month(input: &[u8]) -> Parsed<'_, u32> {
+    let number_of = |word: &[u8]| {
+        let is_meant = |name: &&str| word.len() >= 3 && text::strip_prefix(name.as_bytes(), word).is_some();
+        (1..).zip(MONTHS).find_map(|(number, names)| names.iter().any(is_meant).then_some(number))
+    };
+    take_while1(|byte: u8| byte.is_ascii_alphabetic() || !byte.is_ascii()).map_opt(number_of).parse(input)
+}
+
+/// A time of day with one of `marks` between its parts. A fraction of a second is dropped.
+fn clock<'a>(marks: &'static str) -> impl Parser<&'a [u8], Output = NaiveTime, Error = ()> {
+    let part = || preceded(one_of(marks), digits(2, 2));
+    let seconds =
+        opt((part(), opt((one_of(".,"), digit1)))).map(|seconds| seconds.map_or(0, |(whole, _)| whole));
+    let half_day = opt(preceded(space0, alt((value(0, tag_no_case("AM")), value(12, tag_no_case("PM"))))));
+    (digits(1, 2), part(), seconds, half_day).map_opt(|(hour, minute, second, half_day)| {
+        let hour = match half_day {
+            Some(start) => (1..=12).contains(&hour).then_some(start + hour % 12)?,
+            None => hour,
+        };
+        NaiveTime::from_hms_opt(hour, minute, second)
+    })
+}
+
+fn offset(input: &[u8]) -> Parsed<'_, TimeDelta> {
+    let utc = value(TimeDelta::zero(), alt((tag_no_case("Z"), tag_no_case("UTC"))));
+    let other =
+        (one_of("+-"), digits(2, 2), opt(char(':')), digits(2, 2)).map_opt(|(sign, hours, _, minutes)| {
+            let size = NaiveTime::from_hms_opt(hours, minutes, 0)? - NaiveTime::MIN;
+            Some(if sign == '-' { -size } else { size })
+        });
+    preceded(space0, alt((utc, other))).parse(input)
 }

@@ -113,3 +113,34 @@ fn parts_that_are_misplaced_or_repeated_are_not_skipped_in_silence() {
         assert!(matches!(&read(&report)[..], [fault] if fault.starts_with("structure")), "{report}");
     }
 }
+
+#[test]
+fn messages_may_be_collected_in_an_array_or_stand_below_a_title() {
+    let message = json(r#""SCALE":1,"entry":[{"T_MUC":1.7723232E9,"VAL":"5"}]"#);
+    for report in [
+        format!("[{message},{message}]"),
+        format!("[\n  {message},\n  {message}\n]\n"),
+        format!("// Export\n{message}\n{message}"),
+    ] {
+        assert_eq!(read(&report), ["volume: 5 m3"; 2], "{report}");
+    }
+}
+
+#[test]
+fn faults_behind_a_report_of_another_kind_name_their_own_line() {
+    let csv = crate::elvaco(crate::VOLUME, "1x");
+    let report = format!("{csv}{}\n<!-- end -->\n{csv}Total\n", xml(r#"UNIT="m^3""#, ENTRY));
+    assert_eq!(
+        read(report),
+        ["bad-number at 2:5", "bad-scale at 6", "bad-number at 11:5", "not-a-row at 12"]
+    );
+}
+
+#[test]
+fn a_medium_has_other_spellings() {
+    for (medium, code) in [("Combined heat/cooling", 0x0D), ("Bus/System component", 0x0E), ("Waste", 0x29)] {
+        first_row(xml(&format!(r#"SCALE="1" MEDIUM="{medium}""#), ENTRY), |row, _| {
+            assert_eq!(row.meter().device_type(), Some(DeviceType(code)));
+        });
+    }
+}

@@ -49,6 +49,12 @@ fn each_column_gives_its_reading() {
             "10",
             "wireless-container (upper-limit-exceed-count): 10",
         ),
+        (",,m3,volume,inst-value,0,0,1", "1", "volume (storage 1): 1 m3"),
+        (
+            "dif=,vif=,description=customer,kind=inst-value,tariff=0,subunit=0,storagenumber=0",
+            "a",
+            "customer: a",
+        ),
         ("volume,m3,inst-value,0,x,0", "1", "bad-header at 2:5"),
     ] {
         assert_eq!(read(elvaco(column, cell)), [expected], "{column}");

@@ -7,6 +7,7 @@ mod limits;
 mod parts;
 mod saved;
 mod solvimus_csv;
+mod spreadsheets;
 mod telegrams;
 mod text;
 

@@ -56,8 +56,9 @@ fn a_destroyed_id_or_time_costs_its_row_alone() {
         ("2026-01-02", "02.01.26", "bad-time at 2:3"),
         ("2026-01-02", "2026-02-30", "bad-time at 2:3"),
         ("2026-01-02 03:04:05", "2026-01-02", "bad-time at 2:3"),
-        ("2026-01-02 03:04:05", "46024,12784", "bad-time at 2:3"),
-        ("03:04:05", "3:04 PM", "bad-time at 2:3"),
+        ("00345678", "345.000", "bad-id at 2:2"),
+        ("2026-01-02", "2-Jan-26", "bad-time at 2:3"),
+        ("03:04:05", "13:04 PM", "bad-time at 2:3"),
     ] {
         let report = format!("{FIXED};{VOLUME}\n{};1\n{START};2\n", START.replace(clean, saved));
         assert_eq!(read(report), [expected, "volume: 2 m3"], "{saved}");
@@ -79,11 +80,12 @@ fn a_date_with_slashes_is_read_where_it_can_mean_only_one_day() {
 fn a_destroyed_value_costs_itself_alone() {
     for (saved, kind) in [
         ("1,23457E+11", "rounded"),
-        ("4.138.000", "bad-number"),
-        ("4 138", "bad-number"),
+        ("4.138.00", "bad-number"),
+        ("41 38", "bad-number"),
+        ("about 4138", "bad-number"),
+        ("4138 kWh", "bad-number"),
         ("(80)", "bad-number"),
         ("80-", "bad-number"),
-        ("\u{2212}80", "bad-number"),
         ("25. Jun", "bad-number"),
         ("#VALUE!", "bad-number"),
         ("123456789012345678901", "bad-number"),

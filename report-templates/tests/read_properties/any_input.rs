@@ -25,7 +25,13 @@ fn describe(row: Result<Row<'_>, Error>) -> String {
                 row.link_number()
             ),
             (row.place_in_readout(), row.primary_address(), row.access_number(), row.status()),
-            (row.configuration(), row.manufacturer_data(), row.more_records_follow()),
+            (
+                row.configuration(),
+                row.manufacturer_data(),
+                row.more_records_follow(),
+                row.may_be_cut(),
+                row.is_utc()
+            ),
         )
     );
     if !matches!(row.content(), Content::Readings(_)) {
@@ -94,8 +100,13 @@ pub fn check(bytes: &[u8], piece_len: usize) {
     if is_utf16 {
         return;
     }
-    let is_document = matches!(text.trim_ascii_start(), [b'<' | b'{', ..]);
-    if let Some(in_pieces) = read_in_pieces(bytes, piece_len).filter(|_| !is_document) {
+    // Only `Reader` takes XML and JSON, which may start on any line.
+    let may_open_document = |line: &[u8]| {
+        let first = line.iter().find(|byte| byte.is_ascii_graphic());
+        matches!(first, Some(b'<' | b'{' | b'['))
+    };
+    let has_document = text.split(|byte| matches!(byte, b'\n' | b'\r')).any(may_open_document);
+    if let Some(in_pieces) = read_in_pieces(bytes, piece_len).filter(|_| !has_document) {
         assert_eq!(in_pieces, rows, "both readers agree, however the input is cut");
     }
     if let Ok(text) = str::from_utf8(text) {

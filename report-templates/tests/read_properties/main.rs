@@ -2,6 +2,7 @@
 #![cfg(feature = "std")]
 
 mod any_input;
+mod cut_and_joined;
 mod round_trip;
 
 use proptest::{collection::vec, prelude::*, sample::select, test_runner::RngSeed};

@@ -1,68 +1,93 @@
-//! The cells of one line, and what they look like.
+//! The cells of one line, and what they look like before it is known what they are.
 
-use crate::{
-    elvaco::column::Column as Fixed,
-    read::{cell::Span, elvaco, number},
+use memchr::memmem;
+
+use crate::read::{
+    cell::{Cell, Datum, Form},
+    text,
 };
+
+/// Words of a report's first line. They betray one that was joined on without a line end.
+const REPORT_STARTS: [&str; 8] = [
+    "device-identification",
+    "#key;value",
+    ";level;message",
+    "DeviceId",
+    "METER_ADDRESS",
+    "<?xml ",
+    "<interface",
+    "\"muc\"",
+];
 
 /// A line that is split into cells.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Line<'a> {
+pub(in crate::read) struct Line<'a> {
     pub(super) text: &'a [u8],
-    pub(super) spans: &'a [Span],
-    /// The empty cells after those.
-    pub(super) padding: usize,
+    /// The cells up to the last that is not empty.
+    pub(super) cells: &'a [Cell],
+    /// The number of cells, with the empty ones at the end.
+    pub(super) count: usize,
 }
 
 impl<'a> Line<'a> {
-    #[inline]
-    pub(super) fn cell(self, index: usize) -> &'a [u8] {
-        self.spans.get(index).map_or(&[], |span| span.of(self.text))
+    /// The number of cells up to the last that is not empty.
+    pub(super) const fn width(self) -> usize {
+        self.cells.len()
     }
 
-    fn cells(self) -> impl Iterator<Item = &'a [u8]> + Clone {
-        self.spans.iter().map(move |span| span.of(self.text))
+    /// A cell that the line lacks is empty.
+    fn get(self, index: usize) -> Cell {
+        self.cells.get(index).copied().unwrap_or(Cell::EMPTY)
+    }
+
+    pub(in crate::read) fn cell(self, index: usize) -> &'a [u8] {
+        self.get(index).span.of(self.text)
+    }
+
+    pub(super) fn form(self, index: usize) -> Form {
+        self.get(index).form
+    }
+
+    /// A cell's bytes, or its text without the guard against formulas.
+    pub(in crate::read) fn datum(self, index: usize) -> Datum<'a> {
+        match self.get(index).datum(self.text) {
+            Datum::Text(cell) => Datum::Text(text::unguarded(cell)),
+            bytes => bytes,
+        }
+    }
+
+    pub(super) fn texts(self) -> impl DoubleEndedIterator<Item = &'a [u8]> + Clone {
+        self.cells.iter().map(move |cell| cell.span.of(self.text))
     }
 
     /// The cells as the names of columns.
     pub(super) fn names(self) -> impl Iterator<Item = &'a [u8]> + Clone {
-        self.cells().map(name_in)
+        self.texts().map(|cell| cell.strip_prefix(b"#").unwrap_or(cell).trim_ascii())
     }
 
-    pub(super) const fn count(self) -> usize {
-        self.spans.len() + self.padding
+    /// The line without its first cells.
+    pub(super) fn skip(self, count: usize) -> Option<Self> {
+        Some(Self { cells: self.cells.get(count..)?, count: self.count.checked_sub(count)?, ..self })
     }
 
-    /// The number of cells up to the last that is not empty.
-    pub(super) fn width(self) -> usize {
-        self.spans.iter().rposition(|span| !span.is_empty()).map_or(0, |last| last + 1)
+    pub(super) fn is_blank(self) -> bool {
+        self.texts().all(|cell| text::with_tidied(cell, <[u8]>::is_empty))
     }
 
-    /// Whether it has a number or a time, as every row of values has and no header line.
+    /// Whether it has a number or a time, as every row of values has.
     pub(super) fn has_data(self) -> bool {
-        !self.cell(0).starts_with(b"#") && self.cells().any(is_numeric)
-    }
-
-    /// Whether it is, or holds what is left of, the header line of an Elvaco report.
-    pub(super) fn has_elvaco_names(self) -> bool {
-        let is_value = |span: &Span| elvaco::Column::parse(self.text, *span).is_some();
-        self.names().any(|name| Fixed::of(name).is_some())
-            || self.spans.iter().chain([&Span::new(0, self.text.len())]).any(is_value)
-    }
-
-    /// Whether a line before any header line is a row and no title.
-    pub(super) fn resembles_row(self) -> bool {
-        let filled = self.cells().filter(|cell| !cell.is_empty()).count();
-        let is_time = |cell: &[u8]| is_numeric(cell) && cell.contains(&b':');
-        filled >= 2 && number::digits(self.cell(0)).is_some() || filled >= 4 && self.cells().any(is_time)
+        !self.cell(0).starts_with(b"#") && self.texts().any(is_numeric)
     }
 }
 
-pub(super) fn name_in(cell: &[u8]) -> &[u8] {
-    cell.strip_prefix(b"#").unwrap_or(cell).trim_ascii()
-}
-
+/// Whether a cell looks like a number or a time.
 pub(super) fn is_numeric(cell: &[u8]) -> bool {
     let is_letter = |byte: &u8| byte.is_ascii_alphabetic() && !matches!(byte, b'e' | b'E' | b'T');
     cell.first().is_some_and(u8::is_ascii_digit) && !cell.iter().any(is_letter)
+}
+
+/// Whether the first line of a report is part of this text.
+pub(super) fn hides_report(text: &[u8]) -> bool {
+    let has_words = text.iter().any(|byte| byte.is_ascii_alphabetic() && !byte.is_ascii_hexdigit());
+    has_words && REPORT_STARTS.iter().any(|start| memmem::find(text, start.as_bytes()).is_some())
 }

@@ -1,74 +1,87 @@
-//! From a stream of bytes to the rows of a CSV report.
-
-use core::cell::Cell;
+//! What each line of a CSV report is: a header line, a row, a title or a fault.
+//!
+//! A header line rules the rows below it. Its rule ends at the next line that is or may be a header line,
+//! and at a row of a report that needs none, so that no value is read under another report's heading.
 
 use super::{
-    Room, Storage,
-    layout::{self, Layout},
-    line::Line,
-    row,
-    split::{self, Split, Splitter, is_line_end},
+    cells::{self, Cells},
+    dialect::Dialect,
+    header,
+    headerless::{self, Above},
+    layout::{Layout, Role},
+    line::{Line, hides_report, is_numeric},
+    lines::{Found, Lines, Next},
+    storage::Storage,
+    values::Values,
 };
-use crate::read::{Error, ErrorKind, Format, MAX_TITLE_LINES, Row, error::Place};
+use crate::read::{
+    error::{Error, ErrorKind, Fault, Place},
+    format::Format,
+    limits::MAX_TITLE_LINES,
+    number::{self, Marks},
+    text,
+};
 
-const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
-/// In the order in which a line of one cell is tried with them.
-const SEPARATORS: [u8; 3] = *b";\t,";
+/// How Elvaco's header lines start. A last line that is only a part of this is no comment.
+const HEADER_STARTS: [&[u8]; 2] = [b"#serial-number", b"#key"];
 
-#[derive(Debug)]
 pub(in crate::read) struct Parser<S> {
     storage: S,
-    /// The text from `start` to `end` is not yet used.
-    start: usize,
-    end: usize,
-    /// Whether a line end has come since the splitter last ran out of text.
-    has_line_end: bool,
-    /// The last line ended in CR, which an LF may still follow.
-    after_cr: bool,
-    splitter: Splitter,
-    separator: u8,
-    /// The separator that the line at hand is tried with instead.
-    trial: Option<u8>,
-    /// The line at `start`.
-    line: u64,
-    last: Found,
-    layout: Option<Layout>,
-    /// The length of a kept header line that need not be read again when it is repeated.
-    repeatable_len: usize,
-    /// The last format recognised, and the lines before the first.
+    lines: Lines,
+    dialect: Dialect,
+    rule: Rule,
+    /// The last line, if it is a header line that a whole report has a row below.
+    awaits_row: Option<u64>,
+    marks: Marks,
+    /// The last format recognised.
     format: Option<Format>,
+    /// The lines before the first format.
     titles: u64,
+    /// Whether nothing but white space has come since the input began or another format ended.
+    is_at_start: bool,
     is_over: bool,
 }
 
-/// A line that is split.
-#[derive(Clone, Copy, Debug)]
-struct Found {
-    start: usize,
-    len: usize,
-    line: u64,
-    separator: u8,
-    splitter: Splitter,
+/// What the lines above have laid down for the next row.
+#[derive(Clone, Copy)]
+struct Rule {
+    layout: Option<Layout>,
+    /// The length of its header line, if an equal line need not be read again. Elvaco repeats it for each meter.
+    repeatable_len: Option<usize>,
+    /// Whether there is no layout because a header line was unusable.
+    is_broken: bool,
+}
+
+impl Rule {
+    const NONE: Self = Self { layout: None, repeatable_len: None, is_broken: false };
+    const BROKEN: Self = Self { is_broken: true, ..Self::NONE };
+}
+
+pub(in crate::read) enum Step<T> {
+    Row(FoundRow),
+    /// Something that is no CSV starts here.
+    Other(T),
+    NeedInput,
+}
+
+/// A row that [`Parser::row`] can give. It borrows nothing, so that a caller can loop until it has one.
+pub(in crate::read) struct FoundRow {
+    found: Found,
+    layout: Layout,
 }
 
 impl<S: Storage> Parser<S> {
     pub(in crate::read) const fn new(storage: S) -> Self {
-        let (splitter, separator) = (Splitter::NEW, b';');
         Self {
             storage,
-            start: 0,
-            end: 0,
-            has_line_end: false,
-            after_cr: false,
-            splitter,
-            separator,
-            trial: None,
-            line: 1,
-            last: Found { start: 0, len: 0, line: 0, separator, splitter },
-            layout: None,
-            repeatable_len: 0,
+            lines: Lines::starting_at(1),
+            dialect: Dialect::USUAL,
+            rule: Rule::NONE,
+            awaits_row: None,
+            marks: Marks::NONE,
             format: None,
             titles: 0,
+            is_at_start: true,
             is_over: false,
         }
     }
@@ -77,220 +90,238 @@ impl<S: Storage> Parser<S> {
         self.format
     }
 
-    #[cfg(feature = "std")]
-    pub(in crate::read) const fn line(&self) -> u64 {
-        self.line
-    }
-
-    /// Goes on to the next [`row`](Self::row) or fault. `None` when `input` is used up.
-    /// `is_last` says that no more input will come.
-    pub(in crate::read) fn advance(&mut self, input: &mut &[u8], is_last: bool) -> Option<Result<(), Error>> {
-        while !self.is_over {
-            let result = match self.next_line(input, is_last) {
-                Ok(true) => self.classify(),
-                Ok(false) if is_last && self.format.is_none() && self.titles > 0 => {
-                    Err(ErrorKind::NotAReport.in_line(1))
-                }
-                Ok(false) => return None,
-                Err(kind) => Err(kind.in_line(self.line)),
-            };
-            match result {
-                Ok(false) => {}
-                Ok(true) => return Some(Ok(())),
-                Err(error) => {
-                    self.is_over = error.kind().ends_report();
-                    return Some(Err(error));
-                }
-            }
+    /// Goes on to the next row or fault. `is_last` says that no more input will come.
+    ///
+    /// `recognise` may claim a line for another format. It is told whether a report could start there.
+    pub(in crate::read) fn advance<T>(
+        &mut self,
+        input: &mut &[u8],
+        is_last: bool,
+        recognise: impl Fn(&[u8], bool) -> Option<T>,
+    ) -> Result<Step<T>, Error> {
+        if self.is_over {
+            *input = &[];
+            return Ok(Step::NeedInput);
         }
-        *input = &[];
-        None
+        let step = self.next_step(input, is_last, recognise);
+        self.is_over = step.as_ref().is_err_and(|error| error.kind().ends_report());
+        step
     }
 
-    /// The row that [`advance`](Self::advance) has found.
-    pub(in crate::read) fn row(&mut self) -> Result<Row<'_>, Error> {
-        let Found { start, len, line, separator, splitter } = self.last;
-        let mut tables = self.storage.tables();
-        tables.text = tables.text.get_mut(start..start + len).unwrap_or_default();
-        tables.spans = tables.spans.get_mut(..splitter.count).unwrap_or_default();
-        let layout = self.layout.ok_or(ErrorKind::NoHeader.in_line(line))?;
-        let cells = Line { text: tables.text, spans: tables.spans, padding: splitter.padding };
-        if let Err(kind) = row::check_cells(cells, &layout, tables.roles, separator, splitter.inner_lines) {
-            // A header line may hide in it, and the rows below must not be read under the last one.
-            if layout.format == Format::ElvacoDecoded && cells.has_elvaco_names() {
-                (self.layout, self.repeatable_len) = (None, 0);
-            }
-            return Err(kind.in_line(line));
-        }
-        let is_elvaco_values = matches!(layout.format, Format::ElvacoDecoded | Format::ElvacoRaw);
-        let may_be_cut = is_elvaco_values && start + len == self.end;
-        row::read(tables, splitter.padding, &layout, line).map(|row| Row { may_be_cut, ..row })
+    /// The cells and values of the row that [`advance`](Self::advance) has just found.
+    pub(in crate::read) fn row(&mut self, FoundRow { found, layout }: FoundRow) -> (Cells<'_>, Values<'_>) {
+        let cells = Cells::new(self.storage.tables(), &found, layout);
+        (cells, Values::new(cells, &mut self.marks))
     }
 
-    /// Splits the next line into `last`. False if that needs more input.
-    fn next_line(&mut self, input: &mut &[u8], is_last: bool) -> Result<bool, ErrorKind> {
-        let mut is_full = false;
+    fn next_step<T>(
+        &mut self,
+        input: &mut &[u8],
+        is_last: bool,
+        recognise: impl Fn(&[u8], bool) -> Option<T>,
+    ) -> Result<Step<T>, Error> {
         loop {
-            self.skip_known();
-            let is_all = is_last && input.is_empty();
-            let tables = self.storage.tables();
-            let text = tables.text.get(self.start..self.end).unwrap_or_default();
-            let separator = self.trial.unwrap_or(self.separator);
-            let split = match !text.is_empty() && (self.has_line_end || is_all || is_full) {
-                true => self.splitter.split(text, is_all || is_full, separator, tables.spans),
-                false => Split::NeedText,
-            };
-            match split {
-                Split::Row(len) if is_full && len == text.len() => return Err(ErrorKind::LineTooLong),
-                Split::Row(len) => {
-                    let line = text.get(..len).unwrap_or_default();
-                    let other = |other: &u8| *other != separator && line.contains(other);
-                    if self.splitter.count + self.splitter.padding == 1
-                        && self.trial.is_none()
-                        && let Some(other) = SEPARATORS.into_iter().find(other)
+            let recognise = |start: &[u8]| recognise(start, self.is_at_start);
+            let next = self.lines.next(&mut self.storage, input, is_last, self.dialect, recognise);
+            match next.map_err(|kind| kind.in_line(self.lines.number))? {
+                Next::Line(found) => {
+                    if let Some(layout) =
+                        self.classify(&found).map_err(|fault| fault.at(found.number, Place::Line))?
                     {
-                        (self.trial, self.splitter, self.has_line_end) = (Some(other), Splitter::NEW, true);
-                        continue;
+                        return Ok(Step::Row(FoundRow { found, layout }));
                     }
-                    self.last =
-                        Found { start: self.start, len, line: self.line, separator, splitter: self.splitter };
-                    self.line = self.line.saturating_add(self.splitter.inner_lines);
-                    (self.start, self.splitter, self.trial) = (self.start + len, Splitter::NEW, None);
-                    self.has_line_end = true;
-                    return Ok(true);
+                    if self.titles > MAX_TITLE_LINES {
+                        return Err(ErrorKind::NotAReport.in_line(1));
+                    }
                 }
-                Split::NeedSpans if self.storage.grow(Room::Values) => {}
-                Split::NeedSpans => return Err(ErrorKind::TooManyValues),
-                Split::NeedText if is_full => return Err(ErrorKind::LineTooLong),
-                Split::NeedText if input.is_empty() => {
-                    self.has_line_end = false;
-                    return Ok(false);
+                Next::Other(other) => return Ok(Step::Other(other)),
+                Next::NeedInput if !is_last => return Ok(Step::NeedInput),
+                Next::NeedInput if self.format.is_none() && self.titles > 0 => {
+                    return Err(ErrorKind::NotAReport.in_line(1));
                 }
-                Split::NeedText => is_full = !self.take(input) && !self.storage.grow(Room::Text),
+                Next::NeedInput => {
+                    return self
+                        .awaits_row
+                        .map_or(Ok(Step::NeedInput), |line| Err(ErrorKind::Truncated.in_line(line)));
+                }
             }
         }
     }
 
-    /// Copies as much of `input` as there is room for. False if there is none.
-    fn take(&mut self, input: &mut &[u8]) -> bool {
-        let text = self.storage.tables().text;
-        if self.start > 0 {
-            let cells = Cell::from_mut(text).as_slice_of_cells();
-            let unused = cells.get(self.start..self.end).unwrap_or_default();
-            cells.iter().zip(unused).for_each(|(slot, byte)| slot.set(byte.get()));
-            (self.start, self.end) = (0, unused.len());
-        }
-        let free = text.get_mut(self.end..).unwrap_or_default();
-        let taken = input.split_off(..free.len().min(input.len())).unwrap_or_default();
-        free.iter_mut().zip(taken).for_each(|(slot, byte)| *slot = *byte);
-        self.end += taken.len();
-        self.has_line_end = taken.iter().copied().any(is_line_end);
-        !taken.is_empty()
-    }
-
-    /// Skips line ends, byte-order marks, and a header line that is the same as the last.
-    fn skip_known(&mut self) {
+    /// The layout of a row, or `None` for a line that has nothing to give.
+    fn classify(&mut self, found: &Found) -> Result<Option<Layout>, Fault> {
         let tables = self.storage.tables();
-        let header = tables.header.get(..self.repeatable_len).unwrap_or_default();
-        while self.splitter.count == 0 {
-            let text = tables.text.get(self.start..self.end).unwrap_or_default();
-            let len = match text {
-                [] => return,
-                [b'\n', ..] if self.after_cr => 1,
-                [b'\n' | b'\r', ..] => {
-                    self.line = self.line.saturating_add(1);
-                    1
-                }
-                _ if text.starts_with(BYTE_ORDER_MARK) => BYTE_ORDER_MARK.len(),
-                _ if matches!(text.strip_prefix(header), Some([b'\n' | b'\r', ..])) => header.len(),
-                _ => 0,
-            };
-            self.after_cr = text.starts_with(b"\r");
-            self.start += len;
-            if len == 0 {
-                return;
-            }
+        let line = found.line(tables.text, tables.cells);
+        if line.is_blank() {
+            return Ok(None);
         }
-    }
-
-    /// Whether the last line is a row. Otherwise it was a header line, a title or empty.
-    fn classify(&mut self) -> Result<bool, Error> {
-        let Found { start, len, line: number, separator, splitter } = self.last;
-        let tables = self.storage.tables();
-        let text = tables.text.get_mut(start..start + len).unwrap_or_default();
-        let spans = tables.spans.get_mut(..splitter.count).unwrap_or_default();
-        if splitter.has_escapes {
-            split::unescape(text, spans);
-        }
-        let line = Line { text, spans, padding: splitter.padding };
-        if spans.iter().all(|span| span.of(text).trim_ascii().is_empty()) {
-            return Ok(false);
-        }
-        if !line.has_data() {
-            return self.classify_words();
-        }
-        if self.layout.map_or(self.format.is_none(), |layout| layout.header_cells == 0)
-            && let Some(layout) = layout::from_row(line, tables.roles)
+        self.is_at_start = false;
+        self.awaits_row = None;
+        if !found.splitter.has_escapes
+            && self.rule.repeatable_len.and_then(|len| tables.header.get(..len)) == Some(line.text)
         {
-            (self.layout, self.format, self.separator) = (Some(layout), Some(layout.format), separator);
-            return Ok(true);
+            self.awaits_row = Some(found.number);
+            return Ok(None);
         }
-        match self.layout {
-            // Without a header line, only a row's own shape tells its groups.
-            Some(Layout { format: Format::SolvimusCsv, header_cells: 0, .. }) => {
-                Err(ErrorKind::CellCount.in_line(number))
-            }
-            Some(_) => Ok(true),
-            None if self.format.is_some() => Err(ErrorKind::NoHeader.in_line(number)),
-            None if line.resembles_row() => self.count_title().and(Err(ErrorKind::NoHeader.in_line(number))),
-            None => self.count_title(),
-        }
-    }
 
-    /// The same for a line without any number.
-    fn classify_words(&mut self) -> Result<bool, Error> {
-        let Found { start, len, line: number, separator, splitter } = self.last;
-        let tables = self.storage.tables();
-        let text = tables.text.get(start..start + len).unwrap_or_default();
-        let line = Line {
-            text,
-            spans: tables.spans.get(..splitter.count).unwrap_or_default(),
-            padding: splitter.padding,
+        let above = Above {
+            layout: self.rule.layout,
+            has_format: self.format.is_some(),
+            is_broken: self.rule.is_broken,
+            columns: tables.columns,
         };
-        let Some((format, header)) = layout::from_header(line, tables.roles, tables.columns) else {
-            return match self.layout.map(|layout| layout.format) {
-                _ if self.format.is_none() => self.count_title(),
-                Some(Format::ElvacoKeyValue) => Ok(true),
-                Some(Format::ElvacoDecoded) if line.has_elvaco_names() => {
-                    (self.layout, self.repeatable_len) = (None, 0);
-                    Err(ErrorKind::BadHeader.of(text).at(number, Place::Line))
-                }
-                _ if line.cell(0).starts_with(b"#") && line.width() == 1 => Ok(false),
-                _ => Err(ErrorKind::NotARow.of(text).at(number, Place::Line)),
+        let own_layout = headerless::layout_of(line, above, tables.roles);
+        let ruling = self.rule.layout.filter(|layout| !layout.is_per_row());
+        let layout = if let Some(layout) = own_layout {
+            self.rule = Rule { layout: Some(layout), ..Rule::NONE };
+            self.format = Some(layout.format);
+            self.dialect = Dialect { separator: found.splitter.separator, ..Dialect::USUAL };
+            layout
+        } else if let Some(layout) = ruling.filter(|layout| has_time_and_id(line, layout.roles(tables.roles)))
+        {
+            layout
+        } else if let Some(format) = header::format_of(line) {
+            return self.read_header(format, found).map(|()| None);
+        } else if may_be_header(line, ruling, self.format.is_some()) {
+            self.rule = Rule::BROKEN;
+            self.titles += u64::from(self.format.is_none());
+            let kind = if line.has_data() { ErrorKind::CellCount } else { bad_header(found) };
+            return Err(kind.of(line.text));
+        } else if let Some(layout) = ruling.filter(|layout| may_be_row(line, layout.roles(tables.roles))) {
+            layout
+        } else if self.format.is_none() {
+            self.titles += 1;
+            let kind = if found.has_line_end { ErrorKind::NoHeader } else { ErrorKind::Truncated };
+            return if resembles_row(line) && self.titles <= MAX_TITLE_LINES {
+                Err(kind.into())
+            } else {
+                Ok(None)
             };
+        } else {
+            return stray_line(line, found, self.rule.layout).map(|()| None);
         };
-        (self.layout, self.repeatable_len, self.separator) = (header.ok(), 0, separator);
-        self.format = Some(self.layout.map_or(format, |layout| layout.format));
-        match header.map_err(|fault| fault.at(number, Place::Line)) {
-            Ok(_) => {
-                tables.header.iter_mut().zip(text).for_each(|(slot, byte)| *slot = *byte);
-                // A quote that stayed open here could be closed by what follows the next such line.
-                let has_open_quote =
-                    line.spans.iter().any(|span| span.of(text).trim_ascii_start().starts_with(b"\""));
-                if !splitter.has_escapes && splitter.inner_lines == 0 && !has_open_quote {
-                    self.repeatable_len = len;
-                }
-                Ok(false)
-            }
-            Err(error) if error.kind() == ErrorKind::TooManyValues && self.storage.grow(Room::Values) => {
-                self.classify_words()
-            }
-            Err(error) => Err(error),
+
+        let checked = cells::check(line, found, layout, layout.roles(tables.roles));
+        if checked.is_err() && header::is_damaged(line) {
+            self.rule = Rule::BROKEN;
         }
+        Ok(checked.map(|()| Some(layout))?)
     }
 
-    fn count_title(&mut self) -> Result<bool, Error> {
-        self.titles += 1;
-        if self.titles > MAX_TITLE_LINES { Err(ErrorKind::NotAReport.in_line(1)) } else { Ok(false) }
+    fn read_header(&mut self, format: Format, found: &Found) -> Result<(), Fault> {
+        let tables = self.storage.tables();
+        let line = found.line(tables.text, tables.cells);
+        let is_first = self.format.is_none();
+        self.rule = Rule::BROKEN;
+        self.dialect = Dialect { separator: found.splitter.separator, ..Dialect::USUAL };
+        let layout = match header::read(format, line, tables.roles, tables.columns) {
+            Ok(layout) => layout,
+            Err(fault) if fault.kind == ErrorKind::TooManyValues => {
+                return if self.storage.grow_values() { self.read_header(format, found) } else { Err(fault) };
+            }
+            Err(fault) => {
+                self.format = Some(format);
+                return Err(fault.with_kind(bad_header(found)));
+            }
+        };
+        let roles = layout.roles(tables.roles);
+        tables.header.split_at_mut(line.text.len()).0.copy_from_slice(line.text);
+        self.rule = Rule { layout: Some(layout), ..Rule::NONE };
+        self.format = Some(layout.format);
+        // A header line without a comma was not padded, so a free text keeps the commas at its end.
+        let keeps_commas = found.commas == 0 && roles.contains(&Role::FreeText);
+        self.dialect.padded_commas = if keeps_commas { usize::MAX } else { found.commas };
+
+        // A report without rows has a header line of whole names, none of which is a value's.
+        let has_values = roles.iter().any(|role| role.is_value());
+        let is_whole =
+            found.has_line_end || line.count == roles.len() && roles.last() != Some(&Role::Ignored);
+        // Elvaco writes nothing for such a report, so its header line cannot follow another report.
+        let may_stand_alone = !has_values && is_whole && (is_first || format.is_utc());
+        if !may_stand_alone {
+            self.awaits_row = Some(found.number);
+            self.rule.repeatable_len = Some(line.text.len()).filter(|_| !found.splitter.has_escapes);
+        }
+        Ok(())
     }
+}
+
+#[cfg(feature = "std")]
+impl<S: Storage> Parser<S> {
+    /// The number of the line at hand.
+    pub(in crate::read) const fn line(&self) -> u64 {
+        self.lines.number
+    }
+
+    /// The text that the parser has taken from the input, from the line of [`Step::Other`] on.
+    pub(in crate::read) fn unused(&mut self) -> &[u8] {
+        self.lines.unused().of(self.storage.tables().text)
+    }
+
+    /// Forgets that text, to go on in `line` behind a report of another format, if it was one.
+    pub(in crate::read) fn restart(&mut self, line: u64, format: Option<Format>) {
+        self.lines = Lines::starting_at(line);
+        self.dialect = Dialect::USUAL;
+        self.rule = Rule::NONE;
+        self.awaits_row = None;
+        self.format = format.or(self.format);
+        self.is_at_start = true;
+    }
+}
+
+/// Whether a line has numbers where its time and its ID belong, as no header line has.
+fn has_time_and_id(line: Line<'_>, roles: &[Role]) -> bool {
+    let cell = |is_wanted: fn(Role) -> bool| {
+        roles.iter().position(|role| is_wanted(*role)).map(|index| line.cell(index))
+    };
+    let is_id = |cell: &[u8]| cell.iter().any(u8::is_ascii_digit) && !header::may_name_value(cell);
+    cell(Role::is_time).is_some_and(is_numeric) && cell(Role::is_id).is_some_and(is_id)
+}
+
+/// Whether a line that is no header line of a known format may have been meant as one.
+fn may_be_header(line: Line<'_>, ruling: Option<Layout>, has_format: bool) -> bool {
+    match ruling {
+        // Any title may stand before the first report, and events and logs are made of words.
+        _ if !has_format => hides_report(line.text),
+        Some(Layout { format: Format::ElvacoKeyValue | Format::ElvacoLog, .. }) | None => {
+            header::is_damaged(line)
+        }
+        Some(_) => header::is_damaged(line) || !line.has_data() && header::has_names(line),
+    }
+}
+
+/// Whether a line may be a row with these roles, though a damaged one.
+fn may_be_row(line: Line<'_>, roles: &[Role]) -> bool {
+    match roles.iter().position(|role| *role == Role::Key) {
+        Some(key) => line.cell(key).first().is_some_and(u8::is_ascii_alphabetic),
+        None => line.has_data(),
+    }
+}
+
+/// Whether a line before any header line is a row and no title.
+fn resembles_row(line: Line<'_>) -> bool {
+    let filled = line.texts().filter(|cell| !cell.is_empty()).count();
+    let is_time = |cell: &[u8]| is_numeric(cell) && cell.contains(&b':');
+    filled >= 2 && number::digits(line.cell(0)).is_some() || filled >= 4 && line.texts().any(is_time)
+}
+
+/// The fault of a line within a report that is neither a header line nor a row, unless it is a comment.
+fn stray_line(line: Line<'_>, found: &Found, layout: Option<Layout>) -> Result<(), Fault> {
+    if !found.has_line_end && HEADER_STARTS.iter().any(|start| text::strip_prefix(start, line.text).is_some())
+    {
+        Err(ErrorKind::Truncated.of(line.text))
+    } else if line.cell(0).starts_with(b"#") && line.width() == 1 {
+        Ok(())
+    } else if !line.has_data() {
+        Err(ErrorKind::NotARow.of(line.text))
+    } else if layout.is_some_and(Layout::is_per_row) {
+        Err(ErrorKind::CellCount.into())
+    } else {
+        Err(ErrorKind::NoHeader.into())
+    }
+}
+
+/// The fault of a header line that cannot be used.
+fn bad_header(found: &Found) -> ErrorKind {
+    if found.has_line_end { ErrorKind::BadHeader } else { ErrorKind::Truncated }
 }

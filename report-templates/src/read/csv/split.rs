@@ -1,189 +1,159 @@
 //! Finding the cells of a row in text that may still be arriving.
+//!
+//! ```text
+//! bare ; "quoted; with ""quotes"" and line ends" ; "stray quote ;;;
+//! ```
+//!
+//! Gateways copy a meter's text as it is, so a quote counts only if it wraps the whole cell.
 
-use super::scan;
-use crate::read::cell::Span;
+use core::ops::Range;
 
-/// A quote that is not closed this soon, on a later line, is a plain character.
-const MAX_MULTILINE_LEN: usize = 16 * 1024;
+use memchr::{memchr, memchr2_iter, memchr3};
 
-/// Splits one row. It goes on from the last whole cell when more text has come.
+use crate::read::{
+    cell::{Cell, Form, Span},
+    limits::MAX_MULTILINE_LEN,
+};
+
+/// Splits one row. It goes on from the last whole cell when it has got what it needed.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Splitter {
-    cell_start: usize,
-    /// The cells found, and the empty ones at the row's end, which take no spans.
+    pub(super) separator: u8,
+    /// Where the next cell starts.
+    position: usize,
+    /// The number of cells.
     pub(super) count: usize,
-    pub(super) padding: usize,
+    /// The number of cells up to the last that is not empty. Only these are stored.
+    pub(super) width: usize,
     /// The line ends inside quoted cells.
     pub(super) inner_lines: u64,
-    /// Some quoted cell has doubled quotes.
+    /// Whether doubled quotes have been made single, which changes the text.
     pub(super) has_escapes: bool,
 }
 
-pub(super) enum Split {
-    /// The row ends after this many bytes, at a line end or at the end of the text.
-    Row(usize),
-    NeedText,
-    NeedSpans,
+/// What a row cannot be split without.
+pub(super) enum Need {
+    Text,
+    Cells,
 }
 
-enum Quote {
-    /// Its closing quote, and the end of the cell.
-    Wraps {
-        close: usize,
-        end: usize,
-    },
-    Plain,
-    Undecided,
-}
-
-#[inline]
-pub(super) const fn is_line_end(byte: u8) -> bool {
-    matches!(byte, b'\n' | b'\r')
+/// A cell that is found and not yet stored.
+struct Next {
+    /// Its text, with any quotes.
+    range: Range<usize>,
+    form: Form,
+    /// The place of the separator or line end behind it, or the end of the text.
+    end: usize,
+    inner_lines: u64,
 }
 
 impl Splitter {
-    pub(super) const NEW: Self =
-        Self { cell_start: 0, count: 0, padding: 0, inner_lines: 0, has_escapes: false };
-
-    /// `text` starts with the row. `is_all` says that no more of it will come.
-    pub(super) fn split(&mut self, text: &[u8], is_all: bool, separator: u8, spans: &mut [Span]) -> Split {
-        let (mut start, mut count) = (self.cell_start, self.count);
-        let split = loop {
-            let (span, end) = match text.get(start) {
-                Some(byte) if *byte == separator => {
-                    let end = scan::other_than(text, start, separator);
-                    match text.get(end) {
-                        None if !is_all => break Split::NeedText,
-                        None | Some(b'\n' | b'\r') => {
-                            self.padding = end - start + 1;
-                            break Split::Row(end);
-                        }
-                        Some(_) => {}
-                    }
-                    let Some(slots) = spans.get_mut(count..count + (end - start)) else {
-                        break Split::NeedSpans;
-                    };
-                    slots.fill(Span::EMPTY);
-                    (start, count) = (end, count + slots.len());
-                    continue;
-                }
-                Some(b'"') => match scan::mark_or_control(text, start + 1, b'"') {
-                    close if text.get(close..close + 2) == Some(&[b'"', separator]) => {
-                        (Span::new(start + 1, close), close + 1)
-                    }
-                    _ => match self.any_cell(text, start, is_all, separator, spans.len() > count) {
-                        Ok(cell) => cell,
-                        Err(need) => break need,
-                    },
-                },
-                first => match scan::mark_or_control(text, start, separator) {
-                    end if first != Some(&b' ')
-                        && matches!(text.get(end.wrapping_sub(1)..end + 1), Some(&[last, next]) if last != b' ' && next == separator) =>
-                    {
-                        (Span::new(start, end), end)
-                    }
-                    _ => match self.any_cell(text, start, is_all, separator, spans.len() > count) {
-                        Ok(cell) => cell,
-                        Err(need) => break need,
-                    },
-                },
-            };
-            let Some(slot) = spans.get_mut(count) else { break Split::NeedSpans };
-            (*slot, start, count) = (span, end + 1, count + 1);
-            if text.get(end) != Some(&separator) {
-                break Split::Row(end);
-            }
-        };
-        (self.cell_start, self.count) = (start, count);
-        split
+    pub(super) const fn new(separator: u8) -> Self {
+        Self { separator, position: 0, count: 0, width: 0, inner_lines: 0, has_escapes: false }
     }
 
-    /// A cell and its end, also with spaces around it, with odd quotes, or at the end of the row.
-    #[inline(never)]
-    fn any_cell(
-        &mut self,
-        text: &[u8],
-        start: usize,
-        is_all: bool,
-        separator: u8,
-        has_room: bool,
-    ) -> Result<(Span, usize), Split> {
-        // Its line ends must be counted only once.
-        if !has_room {
-            return Err(Split::NeedSpans);
-        }
-        let ends_cell = |byte| byte == separator || is_line_end(byte);
-        let start = scan::other_than(text, start, b' ');
-        if text.get(start) == Some(&b'"') {
-            match self.closing_quote(text, start, is_all, ends_cell) {
-                Quote::Wraps { close, end } => return Ok((Span::new(start + 1, close), end)),
-                Quote::Undecided => return Err(Split::NeedText),
-                Quote::Plain => {}
-            }
-        }
-        let mut end = scan::mark_or_control(text, start, separator);
-        while text.get(end).is_some_and(|byte| !ends_cell(*byte)) {
-            end = scan::mark_or_control(text, end + 1, separator);
-        }
-        let mut cell = text.get(start..end).unwrap_or_default();
-        while let [before @ .., b' '] = cell {
-            cell = before;
-        }
-        if end == text.len() && !is_all {
-            Err(Split::NeedText)
-        } else {
-            Ok((Span::new(start, start + cell.len()), end))
-        }
-    }
-
-    /// A quote counts only if it wraps the whole cell, since gateways copy a meter's text as it is.
-    #[inline]
-    fn closing_quote(
-        &mut self,
-        text: &[u8],
-        open: usize,
-        is_all: bool,
-        ends_cell: impl Fn(u8) -> bool,
-    ) -> Quote {
-        let (mut at, mut lines, mut has_escapes) = (open, 0, false);
+    /// Splits the row that `text` starts with, and gives its length without the line end.
+    /// `is_all` says that no more text will come.
+    pub(super) fn split(&mut self, text: &mut [u8], is_all: bool, cells: &mut [Cell]) -> Result<usize, Need> {
         loop {
-            at = scan::mark_or_control(text, at + 1, b'"');
-            if lines > 0 && at - open > MAX_MULTILINE_LEN {
-                return Quote::Plain;
+            let next = self.next_cell(text, is_all)?;
+            let quotes = if next.form == Form::Quoted { 2 } else { 0 };
+            if next.range.len() > quotes {
+                let Some([empty @ .., slot]) = cells.get_mut(self.width..=self.count) else {
+                    return Err(Need::Cells);
+                };
+                empty.fill(Cell::EMPTY);
+                *slot = Cell { span: self.content(text, &next), form: next.form };
+                self.width = self.count + 1;
             }
-            match text.get(at..).unwrap_or_default() {
-                [] if is_all => return Quote::Plain,
-                [] => return Quote::Undecided,
-                [b'"', b'"', ..] => (at, has_escapes) = (at + 1, true),
-                [b'"', ..] => break,
-                [b'\r', b'\n', ..] => {}
-                [byte, ..] => lines += u64::from(is_line_end(*byte)),
-            }
-        }
-        let end = scan::other_than(text, at + 1, b' ');
-        match text.get(end) {
-            None if !is_all => Quote::Undecided,
-            Some(byte) if !ends_cell(*byte) => Quote::Plain,
-            _ => {
-                self.inner_lines += lines;
-                self.has_escapes |= has_escapes;
-                Quote::Wraps { close: at, end }
+            self.count += 1;
+            self.inner_lines += next.inner_lines;
+            self.position = next.end + 1;
+            if text.get(next.end) != Some(&self.separator) {
+                return Ok(next.end);
             }
         }
+    }
+
+    fn next_cell(&self, text: &[u8], is_all: bool) -> Result<Next, Need> {
+        let start = after_spaces(text, self.position);
+        let rest = Span::new(start..text.len()).of(text);
+        let mut form = Form::Bare;
+        if rest.starts_with(b"\"") {
+            let close = closing_quote(rest);
+            let (inside, _) = rest.split_at(close.unwrap_or(rest.len()));
+            let inner_lines = count_lines(inside);
+            let end = after_spaces(text, start + inside.len() + 1);
+            form = match text.get(end) {
+                _ if inner_lines > 0 && inside.len() > MAX_MULTILINE_LEN => Form::StrayQuote,
+                None if !is_all => return Err(Need::Text),
+                None if close.is_none() => Form::OpenQuote,
+                Some(byte) if ![self.separator, b'\n', b'\r'].contains(byte) => Form::StrayQuote,
+                _ => {
+                    return Ok(Next {
+                        range: start..start + inside.len() + 1,
+                        form: Form::Quoted,
+                        end,
+                        inner_lines,
+                    });
+                }
+            };
+        }
+        let len =
+            memchr3(self.separator, b'\n', b'\r', rest).or(is_all.then_some(rest.len())).ok_or(Need::Text)?;
+        let spaces = rest.iter().take(len).rev().take_while(|byte| **byte == b' ').count();
+        Ok(Next { range: start..start + len - spaces, form, end: start + len, inner_lines: 0 })
+    }
+
+    /// The cell's text without its quotes.
+    fn content(&mut self, text: &mut [u8], next: &Next) -> Span {
+        let Range { start, end } = next.range;
+        if next.form != Form::Quoted {
+            return Span::new(start..end);
+        }
+        let inside = Span::new(start + 1..end - 1);
+        if memchr(b'"', inside.of(text)).is_none() {
+            return inside;
+        }
+        self.has_escapes = true;
+        Span::new(start..start + unquote(Span::new(start..end).of_mut(text)))
     }
 }
 
-/// Turns the doubled quotes of quoted cells into single ones, in place.
-pub(super) fn unescape(text: &mut [u8], spans: &mut [Span]) {
-    for span in spans {
-        let with_quote =
-            (span.start as usize).checked_sub(1).and_then(|open| text.get_mut(open..span.end as usize));
-        let Some([b'"', cell @ ..]) = with_quote else { continue };
-        let (mut from, mut len) = (0, 0);
-        while let (Some(byte), Some(slot)) = (cell.get(from).copied(), cell.get_mut(len)) {
-            *slot = byte;
-            (from, len) = (from + 1 + usize::from(byte == b'"'), len + 1);
+fn after_spaces(text: &[u8], start: usize) -> usize {
+    start + text.iter().skip(start).take_while(|byte| **byte == b' ').count()
+}
+
+/// The line ends in `text`, of which CR LF is one.
+fn count_lines(text: &[u8]) -> u64 {
+    memchr2_iter(b'\n', b'\r', text).filter(|at| text.get(*at..at + 2) != Some(b"\r\n")).count() as u64
+}
+
+/// The place of the first quote that is not doubled, behind the one that `text` starts with.
+pub(super) fn closing_quote(text: &[u8]) -> Option<usize> {
+    let mut at = 1;
+    loop {
+        at += memchr(b'"', text.get(at..)?)?;
+        if text.get(at + 1) != Some(&b'"') {
+            return Some(at);
         }
-        span.end = span.start + len as u32;
+        at += 2;
     }
+}
+
+/// Removes the quotes around fields and makes doubled ones single, in place. Gives the new length.
+pub(super) fn unquote(text: &mut [u8]) -> usize {
+    let slots = core::cell::Cell::from_mut(text).as_slice_of_cells();
+    let mut bytes = slots.iter().map(core::cell::Cell::get).peekable();
+    let mut is_inside = false;
+    let kept = core::iter::from_fn(|| {
+        loop {
+            let byte = bytes.next()?;
+            if byte != b'"' || is_inside && bytes.next_if_eq(&b'"').is_some() {
+                return Some(byte);
+            }
+            is_inside = !is_inside;
+        }
+    });
+    slots.iter().zip(kept).map(|(slot, byte)| slot.set(byte)).count()
 }

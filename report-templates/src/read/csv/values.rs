@@ -1,205 +1,177 @@
 //! The values of a CSV row, one by one.
 
-use mbus_app::Decimal;
+use mbus_app::{Decimal, Value};
+use memchr::memchr2;
 
-use super::{layout::Role, line::Line};
+use super::{
+    cells::Cells,
+    layout::{Group, Role},
+};
 use crate::{
     read::{
-        Error, ErrorKind, Reading, cell, elvaco, error::Place, meaning::Kind, number, solvimus::Channel, time,
+        cell::Datum,
+        elvaco::Column,
+        error::{Error, ErrorKind, Place},
+        format::Format,
+        meaning::{Codes, Kind},
+        number::{self, Marks},
+        reading::Reading,
+        solvimus::{Channel, Words},
+        text, time,
     },
     solvimus::column::ValueColumn,
 };
 
 #[derive(Clone, Debug)]
 pub(in crate::read) struct Values<'a> {
-    line: Line<'a>,
-    number: u64,
-    roles: &'a [Role],
-    header: &'a [u8],
-    columns: &'a [elvaco::Column],
-    has_scales: bool,
-    /// The next cell, and the next of `columns`.
-    index: usize,
-    column: usize,
-    /// A decimal mark that no measurement of the row has, or that one has, once that was looked up.
-    mark: Option<(u8, bool)>,
+    row: Cells<'a>,
+    marks: Marks,
+    /// The next column.
+    position: usize,
 }
 
-/// Where the cells of a solvimus value are, by [`ValueColumn`].
+/// The place of one value in a row.
 #[derive(Clone, Copy)]
-struct Group {
-    number: u16,
-    indexes: [u32; 8],
-}
-
-impl Group {
-    const ABSENT: u32 = u32::MAX;
-
-    #[inline]
-    fn index(&self, column: ValueColumn) -> usize {
-        self.indexes.get(column as usize).copied().unwrap_or(Self::ABSENT) as usize
-    }
-}
-
 enum Slot<'a> {
-    Elvaco(&'a elvaco::Column, usize),
+    Elvaco(usize, &'a Column),
+    /// An Elvaco value under a heading that makes no sense.
     Garbled(usize),
-    Solvimus(Group),
+    Solvimus(usize, Group<'a>),
 }
 
 impl<'a> Values<'a> {
-    pub(super) const fn new(
-        line: Line<'a>,
-        number: u64,
-        roles: &'a [Role],
-        header: &'a [u8],
-        columns: &'a [elvaco::Column],
-        has_scales: bool,
-    ) -> Self {
-        Self { line, number, roles, header, columns, has_scales, index: 0, column: 0, mark: None }
+    /// `marks` knows the numbers of the rows above, and learns those of this one.
+    pub(super) fn new(row: Cells<'a>, marks: &mut Marks) -> Self {
+        let mut all = Self { row, marks: *marks, position: 0 };
+        let has_marks = memchr2(b',', b'.', row.line.text).is_some();
+        let slots = core::iter::from_fn(|| has_marks.then(|| all.next_slot())?);
+        marks.begin_row(slots.filter_map(|slot| marked_measurement(&row, slot)));
+        Self { row, marks: *marks, position: 0 }
     }
 
-    #[inline(always)]
-    pub(in crate::read) fn next(&mut self) -> Option<Result<Reading<'a>, Error>> {
+    fn next_slot(&mut self) -> Option<Slot<'a>> {
+        let row = &self.row;
+        while row.layout.format == Format::SolvimusCsv {
+            let group =
+                Group::first_from(self.position, row.roles).filter(|group| group.start < row.line.width())?;
+            self.position = group.end();
+            let is_filled =
+                |column| group.index(column).is_some_and(|index| !row.line.cell(index).is_empty());
+            if [ValueColumn::Value, ValueColumn::Description, ValueColumn::Unit].into_iter().any(is_filled) {
+                return Some(Slot::Solvimus(group.index(ValueColumn::Value)?, group));
+            }
+        }
+        let (index, role) =
+            row.roles.iter().enumerate().skip(self.position).find(|(_, role)| role.is_value())?;
+        self.position = index + 1;
+        if self.position == row.roles.len() && row.has_manufacturer_data() {
+            return None;
+        }
+        Some(row.column(*role).map_or(Slot::Garbled(index), |column| Slot::Elvaco(index, column)))
+    }
+
+    fn elvaco_value(&self, index: usize, column: &Column) -> Result<Value<'a>, ErrorKind> {
+        let row = &self.row;
+        let datum = self.checked_datum(index, column.kind)?;
+        if row.is_cut(index) && !column.survives_cut(datum) {
+            return Ok(Value::Invalid);
+        }
+        if row.was_mended && index + 1 == row.line.count && has_lost_zeros(row.line.cell(index)) {
+            return Err(ErrorKind::BadNumber);
+        }
+        let is_serial =
+            |(index, role): (usize, &Role)| role.is_time() && time::serial(row.text(index)).is_some();
+        column.value(datum, column.kind == Kind::Time && row.roles.iter().enumerate().any(is_serial))
+    }
+
+    fn solvimus_reading(&self, index: usize, group: Group<'a>) -> Result<Reading<'a>, Error> {
+        let row = &self.row;
+        if is_incomplete(row, group) {
+            return Err(row.fault(ErrorKind::CellCount, index));
+        }
+        let channel = channel(row, group)?;
+        let meter_time =
+            match group.index(ValueColumn::Timestamp).filter(|index| !row.text(*index).is_empty()) {
+                Some(index) => {
+                    let time = row.solvimus_time(index).map_err(|kind| row.fault(kind, index))?;
+                    Some(time).filter(|_| !row.is_cut(index))
+                }
+                None => None,
+            };
+        let datum = self.checked_datum(index, channel.kind);
+        let reading = datum.and_then(|datum| channel.read(words(row, group), datum, meter_time));
+        Ok(reading.map_err(|kind| row.fault(kind, index))?.with_index(Some(group.number.into())))
+    }
+
+    /// A value's cell, unless its comma or point is ambiguous.
+    fn checked_datum(&self, index: usize, kind: Kind) -> Result<Datum<'a>, ErrorKind> {
+        let datum = self.row.line.datum(index);
+        if let (Datum::Text(cell), Kind::Measurement) = (datum, kind) {
+            self.marks.check(cell)?;
+        }
+        Ok(datum)
+    }
+}
+
+impl<'a> Iterator for Values<'a> {
+    type Item = Result<Reading<'a>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
         Some(match self.next_slot()? {
-            Slot::Elvaco(column, index) => self
-                .value_cell(index, column.kind())
-                .and_then(|(cell, is_bytes)| column.read(self.header, cell, is_bytes))
-                .map_err(|kind| self.fault(kind, index)),
-            Slot::Garbled(index) => Err(ErrorKind::BadHeader.of(&[]).at(self.number, Place::Cell(index))),
-            Slot::Solvimus(group) => self.read_group(&group),
+            Slot::Elvaco(index, column) => match self.elvaco_value(index, column) {
+                Ok(value) => Ok(column.reading(self.row.header, value)),
+                Err(kind) => Err(self.row.fault(kind, index)),
+            },
+            Slot::Garbled(index) => Err(ErrorKind::BadHeader.of(&[]).at(self.row.number, Place::Cell(index))),
+            Slot::Solvimus(index, group) => self.solvimus_reading(index, group),
         })
     }
+}
 
-    #[inline]
-    fn next_slot(&mut self) -> Option<Slot<'a>> {
-        loop {
-            let index = self.index;
-            match *self.roles.get(index)? {
-                Role::Value => {
-                    (self.index, self.column) = (index + 1, self.column + 1);
-                    return Some(Slot::Elvaco(self.columns.get(self.column - 1)?, index));
-                }
-                Role::Garbled => {
-                    self.index += 1;
-                    return Some(Slot::Garbled(index));
-                }
-                Role::Part(_, number) => {
-                    if let Some(group) = self.gather(number) {
-                        return Some(Slot::Solvimus(group));
-                    }
-                }
-                _ => self.index += 1,
-            }
-        }
-    }
+/// The cell of a value with a unit, if it has a comma or a point.
+fn marked_measurement<'a>(row: &Cells<'a>, slot: Slot<'a>) -> Option<&'a [u8]> {
+    let (Slot::Elvaco(index, _) | Slot::Garbled(index) | Slot::Solvimus(index, _)) = slot;
+    let Datum::Text(cell) = row.line.datum(index) else { return None };
+    memchr2(b',', b'.', cell)?;
+    let kind = match slot {
+        Slot::Elvaco(_, column) => column.kind,
+        Slot::Garbled(_) => return None,
+        Slot::Solvimus(_, group) => channel(row, group).ok()?.kind,
+    };
+    (kind == Kind::Measurement).then_some(cell)
+}
 
-    /// Goes past a group. One that is empty is no value.
-    #[inline]
-    fn gather(&mut self, number: u16) -> Option<Group> {
-        let mut group = Group { number, indexes: [Group::ABSENT; 8] };
-        let mut index = self.index;
-        while let Some(role) = self.roles.get(index) {
-            if let Role::Part(column, own) = *role {
-                if own != number {
-                    break;
-                }
-                group.indexes.get_mut(column as usize).into_iter().for_each(|slot| *slot = index as u32);
-            }
-            index += 1;
-        }
-        self.index = index;
-        let telling = [ValueColumn::Value, ValueColumn::Description, ValueColumn::Unit];
-        telling.iter().any(|column| !self.line.cell(group.index(*column)).is_empty()).then_some(group)
-    }
+/// A spreadsheet that splits at commas takes a line's last decimals for a number, and saves `0,018` as
+/// `0,18`. Elvaco writes three decimals or more.
+fn has_lost_zeros(cell: &[u8]) -> bool {
+    number::decimal(cell).is_some()
+        && text::split_once(cell, b',').is_some_and(|(_, decimals)| decimals.len() < 3)
+}
 
-    #[inline]
-    fn text(&self, group: &Group, column: ValueColumn) -> &'a [u8] {
-        cell::unguarded(self.line.cell(group.index(column)))
-    }
+/// Whether the row ends before all is said that the value's meaning depends on.
+fn is_incomplete(row: &Cells<'_>, group: Group<'_>) -> bool {
+    let is_cut = |column| group.index(column).is_some_and(|index| row.is_cut(index));
+    // Spreadsheets drop the empty cells behind a description, so one without quotes is taken as it is.
+    let lacks_description = words(row, group).description.is_empty();
+    let lacks_unit = group.index(ValueColumn::Unit).is_none_or(|index| index >= row.line.count);
+    [ValueColumn::Value, ValueColumn::Scale, ValueColumn::Unit].into_iter().any(is_cut)
+        || lacks_description && (lacks_unit || is_cut(ValueColumn::Description))
+}
 
-    #[inline(always)]
-    fn channel(&self, group: &Group) -> Result<Channel, ErrorKind> {
-        let scale = match self.has_scales {
-            true => number::scale(self.text(group, ValueColumn::Scale)).ok_or(ErrorKind::BadScale)?,
-            false => Decimal::new(1, 0),
-        };
-        Channel::new(
-            self.text(group, ValueColumn::Description),
-            self.text(group, ValueColumn::Unit),
-            scale,
-            None,
-        )
+fn words<'a>(row: &Cells<'a>, group: Group<'_>) -> Words<'a> {
+    let text_of = |index: Option<usize>| index.map_or(&[][..], |index| row.text(index));
+    let whole = |column| text_of(group.index(column).filter(|index| !row.is_cut(*index)));
+    Words {
+        description: text_of(group.index(ValueColumn::Description)),
+        unit: whole(ValueColumn::Unit),
+        label: whole(ValueColumn::User),
+        obis: whole(ValueColumn::ObisId),
     }
+}
 
-    #[inline(always)]
-    fn read_group(&mut self, group: &Group) -> Result<Reading<'a>, Error> {
-        use ValueColumn::{Description, ObisId, Scale, Timestamp, Unit, User, Value};
-        let (description, unit) = (self.text(group, Description), self.text(group, Unit));
-        // A row may be shorter than its header line, but this one was cut off inside the value.
-        if description.is_empty() && group.index(Unit) >= self.roles.len() && self.line.padding == 0 {
-            return Err(self.fault(ErrorKind::CellCount, group.index(Value)));
-        }
-        let channel = self.channel(group).map_err(|kind| self.fault(kind, group.index(Scale)))?;
-        let meter_time = match self.text(group, Timestamp) {
-            [] => 0,
-            text => time::seconds(text).map_err(|kind| self.fault(kind, group.index(Timestamp)))?,
-        };
-        let reading = self
-            .value_cell(group.index(Value), channel.kind())
-            .and_then(|(cell, is_bytes)| channel.read(description, unit, cell, is_bytes))
-            .map_err(|kind| self.fault(kind, group.index(Value)))?;
-        let (label, obis) = (self.text(group, User), self.text(group, ObisId));
-        Ok(crate::read::solvimus::annotated(reading, label, obis, meter_time, group.number.into()))
-    }
-
-    /// The cell, and whether it holds bytes.
-    #[inline(always)]
-    fn value_cell(&mut self, index: usize, kind: Kind) -> Result<(&'a [u8], bool), ErrorKind> {
-        let cell = self.line.cell(index);
-        if self.line.spans.get(index).is_some_and(|span| span.is_bytes) {
-            return Ok((cell, true));
-        }
-        match number::rival_mark(cell) {
-            Some(rival) if kind == Kind::Measurement && self.has_mark(rival) => {
-                Err(ErrorKind::AmbiguousNumber)
-            }
-            _ => Ok((cell::unguarded(cell), false)),
-        }
-    }
-
-    /// Whether a measurement of the row has this comma or point in it.
-    #[inline]
-    fn has_mark(&mut self, mark: u8) -> bool {
-        match self.mark {
-            // The cell that asked first has the other mark.
-            Some((known, is_there)) => is_there || known != mark,
-            None => self.mark.insert((mark, self.search_mark(mark))).1,
-        }
-    }
-
-    #[inline(never)]
-    fn search_mark(&self, mark: u8) -> bool {
-        let has_mark = |index| {
-            let is_text = self.line.spans.get(index).is_some_and(|span: &cell::Span| !span.is_bytes);
-            let cell = self.line.cell(index);
-            is_text && cell.contains(&mark) && !cell.iter().any(u8::is_ascii_alphabetic)
-        };
-        let mut all = Self { index: 0, column: 0, ..*self };
-        self.line.text.contains(&mark)
-            && core::iter::from_fn(|| all.next_slot()).any(|slot| match slot {
-                Slot::Elvaco(column, index) => column.kind() == Kind::Measurement && has_mark(index),
-                Slot::Garbled(_) => false,
-                Slot::Solvimus(group) => {
-                    has_mark(group.index(ValueColumn::Value))
-                        && self.channel(&group).is_ok_and(|channel| channel.kind() == Kind::Measurement)
-                }
-            })
-    }
-
-    #[cold]
-    fn fault(&self, kind: ErrorKind, index: usize) -> Error {
-        let place = if index < self.roles.len() { Place::Cell(index) } else { Place::Line };
-        kind.of(self.line.cell(index)).at(self.number, place)
-    }
+fn channel(row: &Cells<'_>, group: Group<'_>) -> Result<Channel, Error> {
+    let index = group.index(ValueColumn::Scale);
+    let scale = index.map_or(Ok(Decimal::new(1, 0)), |index| number::scale(row.text(index)));
+    let channel = scale.and_then(|scale| Channel::new(words(row, group), scale, Codes::NONE, Codes::NONE));
+    channel.map_err(|kind| row.fault(kind, index.unwrap_or(group.start)))
 }

@@ -1,192 +1,184 @@
 //! solvimus JSON into the tree. Numbers are taken as their text, so none passes through a float.
+//!
+//! ```text
+//! {"muc":{"MUC_ID":"…","meter":[{"METER_ID":"…","data":[{"DESCRIPTION":"…","UNIT":"…","SCALE":0.001,
+//!   "entry":[{"T_MUC":1772323200,"T":0,"VAL":"12565"}]}]}]}}
+//! ```
+//!
+//! Any object may also be an array of such objects, the report itself too. A visitor fills the tree as
+//! it goes, so that a report that breaks off keeps the meters before the break.
 
 use core::fmt;
 use std::{borrow::Cow, string::String};
 
-use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-use serde_json::value::RawValue;
+use memchr::memchr;
+use nom::Offset;
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde_json::{error::Category, value::RawValue};
 
-use super::{
-    json_scalars::{Name, Seconds},
-    tree::{ENTRY, Entry, Key, Level, Param, Tree},
-};
-use crate::read::{ErrorKind, MAX_DEPTH};
+use super::tree::{self, ENTRY, Key, Level, Param, Stop, Tree};
+use crate::read::{error::ErrorKind, limits::MAX_DEPTH};
 
-struct State<'t> {
+struct Walk<'t> {
     tree: &'t mut Tree,
     text: &'t str,
     /// Where the last key starts.
     offset: usize,
-    /// The outermost objects that were begun.
-    reports: usize,
     /// A fault of ours, which serde's error cannot carry.
     fault: Option<ErrorKind>,
 }
 
-impl State<'_> {
-    #[inline]
+/// Parses the report that starts at `start` of `text`, and gives the offset of its end.
+pub(super) fn parse(text: &str, start: usize, tree: &mut Tree) -> Result<usize, Stop> {
+    let (_, report) = text.split_at(start);
+    let mut parser = serde_json::Deserializer::from_str(report);
+    let mut walk = Walk { tree, text, offset: start, fault: None };
+    let Err(error) =
+        (Part { walk: &mut walk, expected: Expected::Report, depth: 1 }).deserialize(&mut parser)
+    else {
+        return Ok(start + parser.into_iter::<IgnoredAny>().byte_offset());
+    };
+    let kind = walk.fault.unwrap_or(match error.classify() {
+        Category::Eof => ErrorKind::Truncated,
+        Category::Data => ErrorKind::Structure,
+        Category::Syntax | Category::Io => ErrorKind::Syntax,
+    });
+    let line_start: usize =
+        report.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
+    Err(Stop { kind, offset: start + line_start + error.column().saturating_sub(1) })
+}
+
+impl<'t> Walk<'t> {
+    /// Hands a fault of ours to serde, which then unwinds the parse.
     fn check<T, E: de::Error>(&mut self, result: Result<T, ErrorKind>) -> Result<T, E> {
         result.map_err(|kind| {
             self.fault = Some(kind);
             E::custom(kind.name())
         })
     }
-}
 
-/// A fault comes with its offset. Several reports may follow each other, as in a log of messages.
-pub(super) fn parse(text: &str, tree: &mut Tree) -> Result<(), (ErrorKind, usize)> {
-    let mut parser = serde_json::Deserializer::from_str(text);
-    let mut state = State { tree, text, offset: 0, reports: 0, fault: None };
-    loop {
-        let reports = state.reports;
-        let Err(error) =
-            (Part { state: &mut state, shape: Shape::Report, depth: 1 }).deserialize(&mut parser)
-        else {
-            continue;
-        };
-        let is_between = state.reports == reports && text.trim_ascii_end().ends_with('}');
-        let kind = match state.fault {
-            Some(kind) => kind,
-            None if error.is_eof() && is_between => return Ok(()),
-            None if error.is_eof() => ErrorKind::Truncated,
-            None if error.is_data() => ErrorKind::Structure,
-            None => ErrorKind::Syntax,
-        };
-        let line_start: usize =
-            text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-        return Err((kind, line_start + error.column().saturating_sub(1)));
+    fn change_tree<E: de::Error>(
+        &mut self,
+        change: impl FnOnce(&mut Tree) -> Result<(), ErrorKind>,
+    ) -> Result<(), E> {
+        let result = change(self.tree);
+        self.check(result)
+    }
+
+    fn next_key<A: MapAccess<'t>>(&mut self, map: &mut A) -> Result<Option<Cow<'t, str>>, A::Error> {
+        let Some(key) = map.next_key::<&RawValue>()? else { return Ok(None) };
+        self.offset = self.text.offset(key.get());
+        self.check(text_of(key).map(Some))
+    }
+
+    fn next_text<A: MapAccess<'t>>(&mut self, map: &mut A) -> Result<Cow<'t, str>, A::Error> {
+        let value = map.next_value()?;
+        self.check(text_of(value))
     }
 }
 
+/// A string's content, a number's digits, or nothing for `null`.
+fn text_of(value: &RawValue) -> Result<Cow<'_, str>, ErrorKind> {
+    let raw = value.get();
+    match raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        Some(content) if memchr(b'\\', content.as_bytes()).is_none() => Ok(content.into()),
+        Some(_) => serde_json::from_str::<String>(raw).map(Cow::Owned).map_err(|_| ErrorKind::Syntax),
+        None if raw.starts_with(['[', '{']) => Err(ErrorKind::Structure),
+        None => Ok(if raw == "null" { "" } else { raw }.into()),
+    }
+}
+
+/// What the key before a value says that it is.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Shape {
+enum Expected {
     Report,
     Node(Level),
     Entry,
     Unknown,
 }
 
-/// An object of this shape, or an array of them.
-struct Part<'s, 't> {
-    state: &'s mut State<'t>,
-    shape: Shape,
+/// An object of the expected kind, or an array of them.
+struct Part<'w, 't> {
+    walk: &'w mut Walk<'t>,
+    expected: Expected,
     depth: usize,
 }
 
 impl<'t> Part<'_, 't> {
-    #[inline]
-    fn inner(&mut self, shape: Shape) -> Part<'_, 't> {
-        Part { state: self.state, shape, depth: self.depth + 1 }
+    fn inner(&mut self, expected: Expected) -> Part<'_, 't> {
+        Part { walk: self.walk, expected, depth: self.depth + 1 }
     }
 
-    #[inline]
-    fn enter<E: de::Error>(&mut self) -> Result<(), E> {
-        self.state.check(if self.depth > MAX_DEPTH { Err(ErrorKind::TooDeep) } else { Ok(()) })
+    fn require<E: de::Error>(&mut self, holds: bool, otherwise: ErrorKind) -> Result<(), E> {
+        self.walk.check(if holds { Ok(()) } else { Err(otherwise) })
     }
 
-    fn scalar<E: de::Error>(self) -> Result<(), E> {
-        self.state.check(if self.shape == Shape::Unknown { Ok(()) } else { Err(ErrorKind::Structure) })
+    fn scalar<E: de::Error>(mut self) -> Result<(), E> {
+        self.require(self.expected == Expected::Unknown, ErrorKind::Structure)
     }
 
-    #[inline]
-    fn next_key<A: MapAccess<'t>>(&mut self, map: &mut A) -> Result<Option<Cow<'t, str>>, A::Error> {
-        let key = map.next_key_seed(Name)?;
-        if let Some(Cow::Borrowed(key)) = key {
-            self.state.offset = key.as_ptr().addr().wrapping_sub(self.state.text.as_ptr().addr());
-        }
-        Ok(key)
-    }
-
-    /// A string's content, a number's digits, or nothing for `null`.
-    #[inline]
-    fn next_text<A: MapAccess<'t>>(&mut self, map: &mut A) -> Result<Cow<'t, str>, A::Error> {
-        let raw = map.next_value::<&RawValue>()?.get();
-        self.state.check(match raw.as_bytes() {
-            [b'"', content @ .., _] if content.iter().all(|byte| *byte != b'\\') => {
-                Ok(raw.get(1..raw.len() - 1).unwrap_or_default().into())
-            }
-            [b'"', ..] => serde_json::from_str::<String>(raw).map(Cow::Owned).map_err(|_| ErrorKind::Syntax),
-            [b'[' | b'{', ..] => Err(ErrorKind::Structure),
-            [b'n', ..] => Ok("".into()),
-            _ => Ok(raw.into()),
-        })
-    }
-
-    /// A key of another level would lose its values in silence if it were skipped.
     fn skip<A: MapAccess<'t>>(&mut self, key: &str, map: &mut A) -> Result<(), A::Error> {
-        let is_misplaced = matches!(self.shape, Shape::Node(_) | Shape::Entry)
-            && [Level::Gateway.name(), Level::Meter.name(), Level::Data.name(), ENTRY].contains(&key);
-        self.state.check(if is_misplaced { Err(ErrorKind::Structure) } else { Ok(()) })?;
-        map.next_value_seed(self.inner(Shape::Unknown))
+        let is_misplaced =
+            matches!(self.expected, Expected::Node(_) | Expected::Entry) && tree::holds_values(key);
+        self.require(!is_misplaced, ErrorKind::Structure)?;
+        map.next_value_seed(self.inner(Expected::Unknown))
     }
 
-    fn report<A: MapAccess<'t>>(mut self, mut map: A) -> Result<(), A::Error> {
-        self.state.reports += 1;
-        let mut found = Err(ErrorKind::NotAReport);
-        while let Some(key) = self.next_key(&mut map)? {
-            if key == Level::Gateway.name() {
-                found = Ok(map.next_value_seed(self.inner(Shape::Node(Level::Gateway)))?);
+    /// The outermost object, or one that is not known.
+    fn other<A: MapAccess<'t>>(mut self, mut map: A) -> Result<(), A::Error> {
+        let is_report = self.expected == Expected::Report;
+        let mut has_gateway = false;
+        while let Some(key) = self.walk.next_key(&mut map)? {
+            if is_report && key == Level::Gateway.name() {
+                map.next_value_seed(self.inner(Expected::Node(Level::Gateway)))?;
+                has_gateway = true;
             } else {
                 self.skip(&key, &mut map)?;
             }
         }
-        self.state.check(found)
+        self.require(has_gateway || !is_report, ErrorKind::NotAReport)
     }
 
     fn node<A: MapAccess<'t>>(mut self, level: Level, mut map: A) -> Result<(), A::Error> {
-        let mut next = self.next_key(&mut map)?;
-        let opened = self.state.tree.open(level, self.state.offset);
-        self.state.check(opened)?;
-        let (children, shape) =
-            level.below().map_or((ENTRY, Shape::Entry), |below| (below.name(), Shape::Node(below)));
+        // The first key tells where the node is.
+        let mut next = self.walk.next_key(&mut map)?;
+        let offset = self.walk.offset;
+        self.walk.change_tree(|tree| tree.open(level, offset))?;
         while let Some(name) = next {
             if let Some(key) = Key::of(&name) {
-                let text = self.next_text(&mut map)?;
-                let set = self.state.tree.set(level, key, &text);
-                self.state.check(set)?;
-            } else if name == children {
-                map.next_value_seed(self.inner(shape))?;
+                let text = self.walk.next_text(&mut map)?;
+                self.walk.change_tree(|tree| tree.set(level, key, &text))?;
+            } else if name == level.below().map_or(ENTRY, Level::name) {
+                map.next_value_seed(self.inner(level.below().map_or(Expected::Entry, Expected::Node)))?;
             } else {
                 self.skip(&name, &mut map)?;
             }
-            next = self.next_key(&mut map)?;
+            next = self.walk.next_key(&mut map)?;
         }
-        self.state.tree.close(level);
+        self.walk.tree.close(level);
         Ok(())
     }
 
-    #[inline]
     fn entry<A: MapAccess<'t>>(mut self, mut map: A) -> Result<(), A::Error> {
-        let mut next = self.next_key(&mut map)?;
-        let mut entry = Entry::new(self.state.offset);
+        let mut next = self.walk.next_key(&mut map)?;
+        let offset = self.walk.offset;
+        self.walk.change_tree(|tree| tree.open_entry(offset))?;
         while let Some(name) = next {
             if let Some(param) = Param::of(&name) {
-                self.state.check(entry.mark(param))?;
-                match param {
-                    Param::Created => {
-                        entry.created = map.next_value_seed(Seconds)?.unwrap_or(Entry::BAD_TIME)
-                    }
-                    Param::MeterTime => entry.meter_time = map.next_value_seed(Seconds)?.unwrap_or(0),
-                    Param::Value => {
-                        let text = self.next_text(&mut map)?;
-                        let kept = self.state.tree.keep_value(&text);
-                        entry.value = self.state.check(kept)?;
-                    }
-                }
+                let text = self.walk.next_text(&mut map)?;
+                self.walk.change_tree(|tree| tree.set_param(param, &text))?;
             } else {
                 self.skip(&name, &mut map)?;
             }
-            next = map.next_key_seed(Name)?;
+            next = self.walk.next_key(&mut map)?;
         }
-        let added = self.state.tree.add(entry);
-        self.state.check(added)
+        Ok(())
     }
 }
 
 impl<'t> DeserializeSeed<'t> for Part<'_, 't> {
     type Value = ();
 
-    #[inline]
     fn deserialize<D: Deserializer<'t>>(self, parser: D) -> Result<(), D::Error> {
         parser.deserialize_any(self)
     }
@@ -200,24 +192,17 @@ impl<'t> Visitor<'t> for Part<'_, 't> {
     }
 
     fn visit_seq<A: SeqAccess<'t>>(mut self, mut items: A) -> Result<(), A::Error> {
-        self.enter()?;
-        while items.next_element_seed(self.inner(self.shape))?.is_some() {}
+        self.require(self.depth <= MAX_DEPTH, ErrorKind::TooDeep)?;
+        while items.next_element_seed(self.inner(self.expected))?.is_some() {}
         Ok(())
     }
 
-    #[inline]
-    fn visit_map<A: MapAccess<'t>>(mut self, mut map: A) -> Result<(), A::Error> {
-        self.enter()?;
-        match self.shape {
-            Shape::Report => self.report(map),
-            Shape::Node(level) => self.node(level, map),
-            Shape::Entry => self.entry(map),
-            Shape::Unknown => {
-                while let Some(key) = map.next_key_seed(Name)? {
-                    self.skip(&key, &mut map)?;
-                }
-                Ok(())
-            }
+    fn visit_map<A: MapAccess<'t>>(mut self, map: A) -> Result<(), A::Error> {
+        self.require(self.depth <= MAX_DEPTH, ErrorKind::TooDeep)?;
+        match self.expected {
+            Expected::Node(level) => self.node(level, map),
+            Expected::Entry => self.entry(map),
+            Expected::Report | Expected::Unknown => self.other(map),
         }
     }
 

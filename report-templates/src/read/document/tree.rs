@@ -1,13 +1,29 @@
 //! The meters, values and entries of an XML or JSON report, as its parser finds them.
+//!
+//! ```text
+//! muc               the gateway: MUC_ID, TIMESTAMP
+//! └ meter           METER_ID, MAN, VER, MED, USER, …
+//!   └ data          one of its values: DESCRIPTION, UNIT, SCALE, DIF, VIF, …
+//!     └ entry       that value in one readout: T_MUC, T, VAL
+//! ```
+//!
+//! Each level is one list in the report's order, so a node's children are a range of the next.
 
 use core::ops::Range;
 use std::vec::Vec;
 
-use crate::read::{ErrorKind, MAX_DOCUMENT_LEN, cell::Span, solvimus};
+use chrono::NaiveDateTime;
+
+use crate::read::{
+    cell::{Cell, Form, Span},
+    error::{ErrorKind, Fault},
+    limits::MAX_TABLE_LEN,
+    number, solvimus, time,
+};
 
 /// The attributes or keys that are read, of all levels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Key {
+pub(in crate::read) enum Key {
     MucId,
     Timestamp,
     MeterId,
@@ -33,7 +49,6 @@ pub(super) enum Key {
 const KEY_COUNT: usize = Key::Index as usize + 1;
 
 impl Key {
-    #[inline]
     pub(super) fn of(name: &str) -> Option<Self> {
         Some(match name {
             "MUC_ID" => Self::MucId,
@@ -70,7 +85,6 @@ pub(super) enum Param {
 }
 
 impl Param {
-    #[inline]
     pub(super) fn of(name: &str) -> Option<Self> {
         match name {
             "T_MUC" => Some(Self::Created),
@@ -110,64 +124,90 @@ impl Level {
 
 pub(super) const ENTRY: &str = "entry";
 
-/// A `muc`, `meter` or `data`. Its spans lie in [`Tree::texts`].
+/// Whether a part of this name holds values, which would be lost in silence if it were skipped.
+pub(super) fn holds_values(name: &str) -> bool {
+    [Level::Gateway.name(), Level::Meter.name(), Level::Data.name(), ENTRY].contains(&name)
+}
+
+/// What ended a parse early, and where in its text.
+pub(super) struct Stop {
+    pub(super) kind: ErrorKind,
+    pub(super) offset: usize,
+}
+
+/// A `muc`, `meter` or `data`.
 #[derive(Clone, Debug)]
 pub(super) struct Node {
-    attributes: [(u32, u32); KEY_COUNT],
-    /// A bit for each key that it has.
-    keys: u32,
+    /// The span of each [`Key`] in [`Tree::texts`].
+    attributes: [Option<Span>; KEY_COUNT],
     pub(super) offset: usize,
     /// Its nodes of the level below, or its entries.
     pub(super) children: Range<usize>,
 }
 
 impl Node {
-    #[inline]
-    pub(super) fn span(&self, key: Key) -> Span {
-        let (start, end) = self.attributes.get(key as usize).copied().unwrap_or_default();
-        Span { start, end, is_bytes: false }
+    pub(super) fn attributes<'a>(&'a self, texts: &'a [u8]) -> Attributes<'a> {
+        Attributes { spans: &self.attributes, texts }
+    }
+}
+
+/// The attributes of a [`Node`] with their texts.
+#[derive(Clone, Copy)]
+pub(in crate::read) struct Attributes<'a> {
+    spans: &'a [Option<Span>],
+    texts: &'a [u8],
+}
+
+impl<'a> Attributes<'a> {
+    pub(super) fn get(self, key: Key) -> Option<&'a [u8]> {
+        Some(self.spans.get(key as usize)?.as_ref()?.of(self.texts))
     }
 
-    pub(super) const fn has(&self, key: Key) -> bool {
-        self.keys & 1 << key as u32 != 0
+    /// An attribute that is left out is empty.
+    pub(in crate::read) fn text(self, key: Key) -> &'a [u8] {
+        self.get(key).unwrap_or_default()
+    }
+
+    /// Reads an attribute, or quotes it in the fault.
+    pub(super) fn read<T>(
+        self,
+        key: Key,
+        read: impl FnOnce(&[u8]) -> Result<T, ErrorKind>,
+    ) -> Result<T, Fault> {
+        let text = self.text(key).trim_ascii();
+        read(text).map_err(|kind| kind.of(text))
+    }
+}
+
+/// A time of an entry. Entries are sorted by it, so those without a usable one come first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Stamp {
+    Empty,
+    Garbled,
+    At(NaiveDateTime),
+}
+
+impl Stamp {
+    /// Programs that pass JSON on may write a whole number as `1.7723232E9`.
+    fn parse(text: &[u8]) -> Self {
+        let time = match number::decimal(text).and_then(|number| number.to_integer(0)) {
+            Some(seconds) => time::from_seconds(seconds),
+            None if text.is_empty() => return Self::Empty,
+            None => time::unix(text).ok(),
+        };
+        time.map_or(Self::Garbled, Self::At)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entry {
-    /// Unix times, or [`Entry::BAD_TIME`].
-    pub(super) created: i64,
-    pub(super) meter_time: i64,
-    pub(super) value: Span,
-    /// Its `data`.
+    pub(super) created: Option<Stamp>,
+    pub(super) meter_time: Option<Stamp>,
+    /// Its span lies in [`Tree::texts`].
+    pub(super) value: Option<Cell>,
+    /// The place of its `data` among the meter's. Like `offset`, it is bounded by the length of the text.
     pub(super) data: u32,
     pub(super) offset: u32,
-    /// A bit for each parameter that it has.
-    params: u8,
-}
-
-impl Entry {
-    pub(super) const BAD_TIME: i64 = i64::MIN;
-
-    #[inline]
-    pub(super) const fn new(offset: usize) -> Self {
-        Self {
-            created: Self::BAD_TIME,
-            meter_time: 0,
-            value: Span::EMPTY,
-            data: 0,
-            offset: offset as u32,
-            params: 0,
-        }
-    }
-
-    /// Notes a parameter. A second one of its kind would leave open which is meant.
-    #[inline]
-    pub(super) fn mark(&mut self, param: Param) -> Result<(), ErrorKind> {
-        let is_new = self.params & 1 << param as u8 == 0;
-        self.params |= 1 << param as u8;
-        if is_new { Ok(()) } else { Err(ErrorKind::Structure) }
-    }
 }
 
 #[derive(Debug, Default)]
@@ -179,19 +219,6 @@ pub(super) struct Tree {
     pub(super) entries: Vec<Entry>,
     /// The meters that are closed. One that a fault has cut short gives no rows.
     pub(super) whole_meters: usize,
-}
-
-/// Appends within the limit, and fails instead of aborting when memory runs out.
-#[inline]
-fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), ErrorKind> {
-    if list.len() == list.capacity() {
-        if size_of_val(list.as_slice()) >= MAX_DOCUMENT_LEN {
-            return Err(ErrorKind::DocumentTooLarge);
-        }
-        list.try_reserve_exact(list.len() / 2 + 64).map_err(super::out_of_memory)?;
-    }
-    list.push(item);
-    Ok(())
 }
 
 impl Tree {
@@ -207,49 +234,76 @@ impl Tree {
         level.below().map_or(self.entries.len(), |below| self.nodes(below).len())
     }
 
+    /// Adds a node, which owns all that is added below it until it is closed.
     pub(super) fn open(&mut self, level: Level, offset: usize) -> Result<(), ErrorKind> {
         let children = self.count_below(level)..usize::MAX;
-        push(self.nodes(level), Node { attributes: [(0, 0); KEY_COUNT], keys: 0, offset, children })
+        push(self.nodes(level), Node { attributes: [None; KEY_COUNT], offset, children })
     }
 
     /// Sets an attribute of the open node of this level.
-    #[inline]
     pub(super) fn set(&mut self, level: Level, key: Key, text: &str) -> Result<(), ErrorKind> {
-        let span = self.keep(text)?;
-        let node = self.nodes(level).last_mut().filter(|node| !node.has(key)).ok_or(ErrorKind::Structure)?;
-        node.keys |= 1 << key as u32;
-        node.attributes.get_mut(key as usize).into_iter().for_each(|slot| *slot = (span.start, span.end));
-        Ok(())
+        let span = keep(&mut self.texts, text)?;
+        let slot = self.nodes(level).last_mut().and_then(|node| node.attributes.get_mut(key as usize));
+        set_once(slot.ok_or(ErrorKind::Structure)?, span)
     }
 
     pub(super) fn close(&mut self, level: Level) {
         let end = self.count_below(level);
-        self.nodes(level).last_mut().into_iter().for_each(|node| node.children.end = end);
+        if let Some(node) = self.nodes(level).last_mut() {
+            node.children.end = end;
+        }
         if level == Level::Meter {
             self.whole_meters = self.meters.len();
         }
     }
 
     /// Adds an entry to the open `data`.
-    #[inline]
-    pub(super) fn add(&mut self, entry: Entry) -> Result<(), ErrorKind> {
-        push(&mut self.entries, Entry { data: self.data.len().saturating_sub(1) as u32, ..entry })
+    pub(super) fn open_entry(&mut self, offset: usize) -> Result<(), ErrorKind> {
+        let data = self.meters.last().and_then(|meter| self.data.len().checked_sub(meter.children.start + 1));
+        let data = data.ok_or(ErrorKind::Structure)? as u32;
+        push(
+            &mut self.entries,
+            Entry { created: None, meter_time: None, value: None, data, offset: offset as u32 },
+        )
     }
 
-    #[inline]
-    pub(super) fn keep_value(&mut self, text: &str) -> Result<Span, ErrorKind> {
-        let mut span = self.keep(text)?;
-        if solvimus::is_spaced_hex(text.as_bytes()) {
-            span.unhex(&mut self.texts);
+    /// Sets a parameter of the last entry.
+    pub(super) fn set_param(&mut self, param: Param, text: &str) -> Result<(), ErrorKind> {
+        let entry = self.entries.last_mut().ok_or(ErrorKind::Structure)?;
+        match param {
+            Param::Created => set_once(&mut entry.created, Stamp::parse(text.as_bytes())),
+            Param::MeterTime => set_once(&mut entry.meter_time, Stamp::parse(text.as_bytes())),
+            Param::Value => {
+                let mut cell = Cell { span: keep(&mut self.texts, text)?, form: Form::Bare };
+                if solvimus::is_spaced_hex(text.as_bytes()) {
+                    cell.unhex(&mut self.texts);
+                }
+                set_once(&mut entry.value, cell)
+            }
         }
-        Ok(span)
     }
+}
 
-    #[inline]
-    fn keep(&mut self, text: &str) -> Result<Span, ErrorKind> {
-        let start = self.texts.len();
-        self.texts.try_reserve(text.len()).map_err(super::out_of_memory)?;
-        self.texts.extend_from_slice(text.as_bytes());
-        Ok(Span::new(start, self.texts.len()))
+/// A second attribute or parameter of one name would leave open which is meant.
+fn set_once<T>(slot: &mut Option<T>, item: T) -> Result<(), ErrorKind> {
+    slot.replace(item).map_or(Ok(()), |_| Err(ErrorKind::Structure))
+}
+
+fn keep(texts: &mut Vec<u8>, text: &str) -> Result<Span, ErrorKind> {
+    let start = texts.len();
+    texts.try_reserve(text.len()).map_err(ErrorKind::out_of_memory)?;
+    texts.extend_from_slice(text.as_bytes());
+    Ok(Span::new(start..texts.len()))
+}
+
+/// Appends within the limit, and fails instead of aborting when memory runs out.
+fn push<T>(list: &mut Vec<T>, item: T) -> Result<(), ErrorKind> {
+    if list.len() == list.capacity() {
+        if size_of_val(list.as_slice()) >= MAX_TABLE_LEN {
+            return Err(ErrorKind::DocumentTooLarge);
+        }
+        list.try_reserve_exact(list.len() / 2 + 8).map_err(ErrorKind::out_of_memory)?;
     }
+    list.push(item);
+    Ok(())
 }

@@ -1,74 +1,48 @@
 //! The values of one readout in an XML or JSON report.
 
+use core::{fmt, slice};
+
 use super::{
     source::Source,
-    tree::{Entry, Key, Node},
+    tree::{Attributes, Entry, Key, Node, Stamp},
 };
 use crate::{
     read::{
-        Error, ErrorKind, Reading,
-        cell::{self, Span},
-        error::Fault,
+        cell::{self, Cell},
+        error::{Error, ErrorKind, Fault},
         meaning::Codes,
         number,
-        solvimus::Channel,
+        reading::Reading,
+        solvimus::{Channel, Words},
     },
     solvimus::vocabulary,
 };
 
-/// What a `data` says about all its entries.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Data {
-    channel: Channel,
-    description: Span,
-    unit: Span,
-    label: Span,
-    obis: Span,
-    index: u32,
+#[derive(Clone)]
+pub(in crate::read) struct Values<'a> {
+    pub(super) entries: slice::Iter<'a, Entry>,
+    /// The meter's `data`, and the [`channel`] of each.
+    pub(super) data: &'a [Node],
+    pub(super) channels: &'a [Result<(Channel, u32), Error>],
+    pub(super) texts: &'a [u8],
+    pub(super) source: &'a Source,
 }
 
-/// Reads the attribute `key`, or names it in the fault.
-#[inline]
-pub(super) fn attribute<T>(
-    node: &Node,
-    texts: &[u8],
-    key: Key,
-    read: impl FnOnce(&[u8]) -> Result<T, ErrorKind>,
-) -> Result<T, Fault> {
-    let text = node.span(key).of(texts).trim_ascii();
-    read(text).map_err(|kind| kind.of(text))
-}
+/// What a `data` says about all its entries, and its index. Without one, that is its `place` among the meter's.
+pub(super) fn channel(data: Attributes<'_>, place: u32) -> Result<(Channel, u32), Fault> {
+    let scale = data.read(Key::Scale, number::scale)?;
+    let codes = |key| data.read(key, |text| Codes::from_hex(text).ok_or(ErrorKind::BadHex));
+    let own = (codes(Key::Dif)?, codes(Key::Vif)?);
+    let (dif, vif) =
+        codes_in_obis(data.text(Key::Obis)).filter(|_| own.0.is_empty() || own.1.is_empty()).unwrap_or(own);
+    let mut channel = data.read(Key::Scale, |_| Channel::new(words(data), scale, dif, vif))?;
 
-impl Data {
-    /// `place` is its place among the meter's.
-    pub(super) fn new(node: &Node, texts: &[u8], place: usize) -> Result<Self, Fault> {
-        let text = |key| node.span(key).of(texts);
-        let scale =
-            attribute(node, texts, Key::Scale, |text| number::scale(text).ok_or(ErrorKind::BadScale))?;
-        let code = |key| match text(key) {
-            [] => Ok(None),
-            _ => attribute(node, texts, key, |text| Codes::from_hex(text).map(Some).ok_or(ErrorKind::BadHex)),
-        };
-        let codes = code(Key::Dif)?.zip(code(Key::Vif)?).or_else(|| codes_in_obis(text(Key::Obis)));
-        let channel = Channel::new(text(Key::Description), text(Key::Unit), scale, codes);
-        let mut channel = channel.map_err(|kind| kind.of(text(Key::Scale)))?;
-
-        let meaning = &mut channel.meaning;
-        let mut index = None;
-        if [Key::Function, Key::Storage, Key::Tariff, Key::Subunit, Key::Index]
-            .iter()
-            .any(|key| node.has(*key))
-        {
-            meaning.function = vocabulary::function_of(text(Key::Function)).or(meaning.function);
-            meaning.storage = attribute(node, texts, Key::Storage, number::integer)?.or(meaning.storage);
-            meaning.tariff = attribute(node, texts, Key::Tariff, number::integer)?.or(meaning.tariff);
-            meaning.subunit = attribute(node, texts, Key::Subunit, number::integer)?.or(meaning.subunit);
-            index = attribute(node, texts, Key::Index, number::integer)?;
-        }
-        let [description, unit, label, obis] =
-            [Key::Description, Key::Unit, Key::User, Key::Obis].map(|key| node.span(key));
-        Ok(Self { channel, description, unit, label, obis, index: index.unwrap_or(place as u32) })
-    }
+    let meaning = &mut channel.meaning;
+    meaning.function = vocabulary::function_of(data.text(Key::Function)).or(meaning.function);
+    meaning.storage = data.read(Key::Storage, number::integer)?.or(meaning.storage);
+    meaning.tariff = data.read(Key::Tariff, number::integer)?.or(meaning.tariff);
+    meaning.subunit = data.read(Key::Subunit, number::integer)?.or(meaning.subunit);
+    Ok((channel, data.read(Key::Index, number::integer)?.unwrap_or(place)))
 }
 
 /// XML-8 has the DIF and the VIF in the place of the OBIS code.
@@ -78,45 +52,46 @@ fn codes_in_obis(text: &[u8]) -> Option<(Codes, Codes)> {
     bytes.next().is_none().then_some(codes)
 }
 
-#[derive(Clone)]
-pub(in crate::read) struct Values<'a> {
-    pub(super) entries: core::slice::Iter<'a, Entry>,
-    /// The meter's `data`, the first of which has the number `first_data`.
-    pub(super) data: &'a [Result<Data, Error>],
-    pub(super) first_data: usize,
-    pub(super) texts: &'a [u8],
-    pub(super) source: &'a Source,
+fn words(data: Attributes<'_>) -> Words<'_> {
+    Words {
+        description: data.text(Key::Description),
+        unit: data.text(Key::Unit),
+        label: data.text(Key::User),
+        obis: data.text(Key::Obis),
+    }
 }
 
 impl<'a> Values<'a> {
-    #[inline]
-    pub(in crate::read) fn next(&mut self) -> Option<Result<Reading<'a>, Error>> {
-        let entry = self.entries.next()?;
-        let data = match self.data.get((entry.data as usize).wrapping_sub(self.first_data))? {
-            Ok(data) => data,
-            Err(error) => return Some(Err(*error)),
+    fn read(&self, entry: &Entry, data: &'a Node, channel: &Channel) -> Result<Reading<'a>, Fault> {
+        let meter_time = match entry.meter_time {
+            Some(Stamp::At(time)) => Some(time),
+            Some(Stamp::Garbled) => return Err(ErrorKind::BadTime.of(b"T")),
+            Some(Stamp::Empty) | None => None,
         };
-        let fault = |fault| self.source.error(fault, entry.offset as usize);
-        if entry.meter_time == Entry::BAD_TIME {
-            return Some(Err(fault(ErrorKind::BadTime.of(b"T"))));
-        }
-        let text = |span: Span| span.of(self.texts);
-        let value = text(entry.value);
-        Some(match data.channel.read(text(data.description), text(data.unit), value, entry.value.is_bytes) {
-            Ok(reading) => Ok(crate::read::solvimus::annotated(
-                reading,
-                text(data.label),
-                text(data.obis),
-                entry.meter_time,
-                data.index,
-            )),
-            Err(kind) => Err(fault(kind.of(value))),
+        let value = entry.value.unwrap_or(Cell::EMPTY);
+        let reading = channel.read(words(data.attributes(self.texts)), value.datum(self.texts), meter_time);
+        reading.map_err(|kind| kind.of(value.span.of(self.texts)))
+    }
+}
+
+impl<'a> Iterator for Values<'a> {
+    type Item = Result<Reading<'a>, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let entry = self.entries.next()?;
+        let data = self.data.get(entry.data as usize)?;
+        Some(match self.channels.get(entry.data as usize)? {
+            Ok((channel, index)) => match self.read(entry, data, channel) {
+                Ok(reading) => Ok(reading.with_index(Some(*index))),
+                Err(fault) => Err(self.source.error(fault, entry.offset as usize)),
+            },
+            Err(error) => Err(*error),
         })
     }
 }
 
-impl core::fmt::Debug for Values<'_> {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+impl fmt::Debug for Values<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Values").field("left", &self.entries.len()).finish_non_exhaustive()
     }
 }

@@ -1,4 +1,10 @@
 //! solvimus XML into the tree.
+//!
+//! ```text
+//! <interface><muc MUC_ID="…"><meter METER_ID="…"><data DESCRIPTION="…" UNIT="…" SCALE="…">
+//!   <entry><param NAME="T_MUC">1772323200</param><param NAME="VAL">12565</param></entry>
+//! </data></meter></muc></interface>
+//! ```
 
 use std::{borrow::Cow, string::String};
 
@@ -9,8 +15,8 @@ use quick_xml::{
     events::{BytesRef, BytesStart, Event, attributes::Attribute},
 };
 
-use super::tree::{ENTRY, Entry, Key, Level, Param, Tree};
-use crate::read::{ErrorKind, MAX_DEPTH, time};
+use super::tree::{self, ENTRY, Key, Level, Param, Stop, Tree};
+use crate::read::{error::ErrorKind, limits::MAX_DEPTH};
 
 const ROOT: &str = "interface";
 const PARAM: &str = "param";
@@ -23,6 +29,8 @@ enum Within {
     Node(Level),
     Entry,
     Param(Option<Param>),
+    /// The root has ended.
+    Done,
 }
 
 struct Walk<'t, 'x> {
@@ -31,46 +39,47 @@ struct Walk<'t, 'x> {
     depth: usize,
     /// The open elements that are not known, inside `within`.
     unknown: usize,
-    entry: Entry,
     /// The text of the open `param`.
     text: Cow<'x, str>,
 }
 
-/// A fault comes with its offset.
-pub(super) fn parse(text: &str, tree: &mut Tree) -> Result<(), (ErrorKind, usize)> {
-    let mut reader = quick_xml::Reader::from_str(text);
-    let mut walk = Walk {
-        tree,
-        within: Within::Nothing,
-        depth: 0,
-        unknown: 0,
-        entry: Entry::new(0),
-        text: Cow::Borrowed(""),
-    };
-    let mut has_root = false;
+/// Parses the report that starts at `start` of `text`, and gives the offset of its end.
+pub(super) fn parse(text: &str, start: usize, tree: &mut Tree) -> Result<usize, Stop> {
+    let (_, report) = text.split_at(start);
+    let mut reader = quick_xml::Reader::from_str(report);
+    let mut walk = Walk { tree, within: Within::Nothing, depth: 0, unknown: 0, text: Cow::Borrowed("") };
+    let mut is_declared = false;
     loop {
-        let offset = reader.buffer_position() as usize;
-        let in_param = matches!(walk.within, Within::Param(_));
-        let step = match reader.read_event() {
+        let offset = start + reader.buffer_position() as usize;
+        let event = reader.read_event();
+        let is_aside = match &event {
+            Ok(Event::Text(piece)) => piece.trim_ascii().is_empty(),
+            event => matches!(event, Ok(Event::Comment(_))),
+        };
+        if walk.within == Within::Done && !is_aside {
+            return Ok(offset);
+        }
+        let step = match event {
             Ok(Event::Start(element)) => walk.open(&element, offset),
             Ok(Event::Empty(element)) => walk.open(&element, offset).and_then(|()| walk.close()),
             Ok(Event::End(_)) => walk.close(),
-            Ok(Event::Text(piece)) if in_param => walk.append(piece.into_inner()),
-            Ok(Event::CData(piece)) if in_param => walk.append(piece.into_inner()),
+            Ok(Event::Text(piece)) => walk.append(piece.into_inner()),
+            Ok(Event::CData(piece)) => walk.append(piece.into_inner()),
             Ok(Event::GeneralRef(name)) => resolve(&name).and_then(|piece| walk.append(piece)),
             Ok(Event::DocType(declaration)) if declaration.contains('[') => Err(ErrorKind::Entity),
-            Ok(Event::Eof) if walk.depth > 0 => Err(ErrorKind::Truncated),
-            Ok(Event::Eof) if !has_root => Err(ErrorKind::NotAReport),
-            Ok(Event::Eof) => return Ok(()),
-            Ok(_) => Ok(()),
-            Err(error) => {
-                let is_cut = reader.buffer_position() as usize >= text.len()
-                    && !matches!(error, quick_xml::Error::IllFormed(IllFormedError::MismatchedEndTag { .. }));
-                Err(if is_cut && walk.depth > 0 { ErrorKind::Truncated } else { ErrorKind::Syntax })
+            Ok(Event::Eof) if walk.depth > 0 || is_declared => Err(ErrorKind::Truncated),
+            Ok(Event::Eof) => Err(ErrorKind::NotAReport),
+            Ok(event) => {
+                is_declared |= matches!(event, Event::Decl(_));
+                Ok(())
             }
+            Err(quick_xml::Error::IllFormed(IllFormedError::MismatchedEndTag { .. })) => {
+                Err(ErrorKind::Syntax)
+            }
+            Err(_) if reader.buffer_position() as usize >= report.len() => Err(ErrorKind::Truncated),
+            Err(_) => Err(ErrorKind::Syntax),
         };
-        step.map_err(|kind| (kind, offset))?;
-        has_root |= walk.within == Within::Root || !walk.tree.gateways.is_empty();
+        step.map_err(|kind| Stop { kind, offset })?;
     }
 }
 
@@ -82,7 +91,6 @@ fn resolve(name: &BytesRef<'_>) -> Result<Cow<'static, str>, ErrorKind> {
     }
 }
 
-#[inline]
 fn unescaped<'a>(attribute: Attribute<'a>) -> Result<Cow<'a, str>, ErrorKind> {
     attribute.normalized_value(XmlVersion::Implicit1_0).map_err(|error| match error {
         quick_xml::Error::Escape(EscapeError::UnrecognizedEntity(..)) => ErrorKind::Entity,
@@ -104,15 +112,13 @@ impl<'x> Walk<'_, 'x> {
                 level.below().map_or((ENTRY, Within::Entry), |below| (below.name(), Within::Node(below)))
             }
             Within::Entry => (PARAM, Within::Param(None)),
-            Within::Param(_) => return Err(ErrorKind::Structure),
+            Within::Param(_) | Within::Done => return Err(ErrorKind::Structure),
         };
         if name != expected || self.unknown > 0 {
             self.unknown += 1;
-            // Skipping a known element would lose its values in silence.
-            let known = [Level::Gateway.name(), Level::Meter.name(), Level::Data.name(), ENTRY, PARAM];
             return match self.within {
                 Within::Nothing => Err(ErrorKind::NotAReport),
-                _ if known.contains(&name) => Err(ErrorKind::Structure),
+                _ if tree::holds_values(name) || name == PARAM => Err(ErrorKind::Structure),
                 _ => Ok(()),
             };
         }
@@ -130,25 +136,26 @@ impl<'x> Walk<'_, 'x> {
                     }
                 }
             }
-            Within::Entry => self.entry = Entry::new(offset),
+            Within::Entry => self.tree.open_entry(offset)?,
             Within::Param(_) => {
                 let name = attributes
                     .find(|found| found.as_ref().map_or(true, |found| found.key.into_inner() == "NAME"));
                 let name = name.ok_or(ErrorKind::Structure)?.map_err(|_| ErrorKind::Syntax)?;
-                (self.within, self.text) = (Within::Param(Param::of(&name.value)), Cow::Borrowed(""));
+                self.within = Within::Param(Param::of(&name.value));
+                self.text = Cow::Borrowed("");
             }
-            Within::Nothing | Within::Root => {}
+            Within::Nothing | Within::Root | Within::Done => {}
         }
         Ok(())
     }
 
-    #[inline]
+    /// Only the text of a `param` counts.
     fn append(&mut self, piece: Cow<'x, str>) -> Result<(), ErrorKind> {
         match self.within {
             Within::Param(_) if self.text.is_empty() => self.text = piece,
             Within::Param(_) => {
                 let text = self.text.to_mut();
-                text.try_reserve(piece.len()).map_err(super::out_of_memory)?;
+                text.try_reserve(piece.len()).map_err(ErrorKind::out_of_memory)?;
                 text.push_str(&piece);
             }
             _ => {}
@@ -164,13 +171,10 @@ impl<'x> Walk<'_, 'x> {
         }
         self.within = match self.within {
             Within::Param(param) => {
-                param.map_or(Ok(()), |param| self.set(param))?;
+                param.map_or(Ok(()), |param| self.tree.set_param(param, &self.text))?;
                 Within::Entry
             }
-            Within::Entry => {
-                self.tree.add(self.entry)?;
-                Within::Node(Level::Data)
-            }
+            Within::Entry => Within::Node(Level::Data),
             Within::Node(level) => {
                 self.tree.close(level);
                 match level {
@@ -179,21 +183,8 @@ impl<'x> Walk<'_, 'x> {
                     Level::Gateway => Within::Root,
                 }
             }
-            Within::Root | Within::Nothing => Within::Nothing,
+            Within::Root | Within::Nothing | Within::Done => Within::Done,
         };
-        Ok(())
-    }
-
-    #[inline]
-    fn set(&mut self, param: Param) -> Result<(), ErrorKind> {
-        self.entry.mark(param)?;
-        let seconds = || time::seconds(self.text.as_bytes()).unwrap_or(Entry::BAD_TIME);
-        match param {
-            Param::Created => self.entry.created = seconds(),
-            Param::MeterTime if self.text.is_empty() => {}
-            Param::MeterTime => self.entry.meter_time = seconds(),
-            Param::Value => self.entry.value = self.tree.keep_value(&self.text)?,
-        }
         Ok(())
     }
 }

@@ -1,9 +1,14 @@
-//! One row of a report.
+//! One row of a report, which is the same for every format.
+
+pub(super) mod decode;
+mod from_csv;
+#[cfg(feature = "std")]
+mod from_document;
 
 use chrono::NaiveDateTime;
 use mbus_app::{Framing, PrimaryAddress, Status, Text};
 
-use super::{Format, Meter, Readings, cell};
+use super::{format::Format, meter::Meter, readings::Readings, spellings, text};
 use crate::elvaco::LogLevel;
 
 /// One meter at one readout time, or one entry of an event, status or log report.
@@ -12,26 +17,28 @@ use crate::elvaco::LogLevel;
 /// What the format does not carry is `None`.
 #[derive(Clone, Debug)]
 pub struct Row<'a> {
-    pub(super) format: Format,
-    pub(super) line: u64,
-    pub(super) may_be_cut: bool,
-    pub(super) content: Content<'a>,
-    pub(super) meter: Meter,
-    pub(super) created: Option<NaiveDateTime>,
-    pub(super) report_time: Option<NaiveDateTime>,
-    pub(super) gateway: &'a [u8],
-    pub(super) id_text: &'a [u8],
-    pub(super) label: &'a [u8],
-    pub(super) position: &'a [u8],
-    pub(super) interface: &'a [u8],
-    pub(super) manufacturer_data: Option<&'a [u8]>,
-    pub(super) more_records_follow: Option<bool>,
-    pub(super) place_in_readout: Option<u32>,
-    pub(super) primary_address: Option<u8>,
-    pub(super) link: Option<i32>,
-    pub(super) access_number: Option<u8>,
-    pub(super) status: Option<u8>,
-    pub(super) signature: Option<u16>,
+    format: Format,
+    line: u64,
+    may_be_cut: bool,
+    has_doubtful_encoding: bool,
+    content: Content<'a>,
+    meter: Meter,
+    created: Option<NaiveDateTime>,
+    is_utc: bool,
+    report_time: Option<NaiveDateTime>,
+    gateway: &'a [u8],
+    id_text: &'a [u8],
+    label: &'a [u8],
+    position: &'a [u8],
+    interface: &'a [u8],
+    manufacturer_data: Option<&'a [u8]>,
+    more_records_follow: Option<bool>,
+    place_in_readout: Option<u32>,
+    primary_address: Option<u8>,
+    link: Option<i32>,
+    access_number: Option<u8>,
+    status: Option<u8>,
+    signature: Option<u16>,
 }
 
 /// What a [`Row`] holds.
@@ -67,15 +74,16 @@ pub enum Content<'a> {
 }
 
 impl<'a> Row<'a> {
-    #[inline]
-    pub(super) fn new(format: Format, line: u64) -> Self {
+    fn new(format: Format, line: u64, content: Content<'a>) -> Self {
         Self {
             format,
             line,
             may_be_cut: false,
-            content: Content::Readings(Readings::NONE),
+            has_doubtful_encoding: false,
+            content,
             meter: Meter::default(),
             created: None,
+            is_utc: format.is_utc(),
             report_time: None,
             gateway: &[],
             id_text: &[],
@@ -103,12 +111,19 @@ impl<'a> Row<'a> {
         self.line
     }
 
-    /// Whether the file ends in this row without the line end that Elvaco's gateways always write.
+    /// Whether the file ends in this row as no gateway ends one: Elvaco's without its line end, and
+    /// solvimus's with cells missing.
     ///
-    /// An editor may have dropped it. But a file that is still being uploaded looks the same, and
-    /// its last number is then cut short.
+    /// An editor may have done that. But a file that is still being uploaded looks the same, and then
+    /// values are missing, and the last number of an Elvaco row may be cut short.
     pub const fn may_be_cut(&self) -> bool {
         self.may_be_cut
+    }
+
+    /// Whether the row or its header line is no UTF-8 and does not look like Latin-1 either, so that
+    /// the letters of its texts may be wrong. In XML and JSON, it tells that of the whole file.
+    pub const fn has_doubtful_encoding(&self) -> bool {
+        self.has_doubtful_encoding
     }
 
     /// The values, the telegram or the entry, as the report has it.
@@ -123,7 +138,7 @@ impl<'a> Row<'a> {
 
     /// The meter's ID as it is written. A device on another bus may have one that is no [`Meter::id`].
     pub fn id_text(&self) -> Option<Text<'a>> {
-        cell::optional_text(self.id_text)
+        text::optional(self.id_text)
     }
 
     /// When the gateway read the meter or made the log entry: see [`is_utc`](Self::is_utc).
@@ -134,7 +149,7 @@ impl<'a> Row<'a> {
 
     /// Whether [`created`](Self::created) is in UTC. Otherwise it is the time on the gateway's own clock.
     pub const fn is_utc(&self) -> bool {
-        self.format.is_utc()
+        self.is_utc
     }
 
     /// When an XML or JSON report was made, in UTC.
@@ -144,27 +159,27 @@ impl<'a> Row<'a> {
 
     /// The gateway's serial number. Elvaco's long form is given as the plain one.
     pub fn gateway(&self) -> Option<Text<'a>> {
-        cell::optional_text(self.gateway)
+        text::optional(self.gateway)
     }
 
     /// The meter's label in a solvimus report.
     pub fn label(&self) -> Option<Text<'a>> {
-        cell::optional_text(self.label)
+        text::optional(self.label)
     }
 
     /// The meter's position in an Elvaco report.
     pub fn position(&self) -> Option<Text<'a>> {
-        cell::optional_text(self.position)
+        text::optional(self.position)
     }
 
     /// The gateway's word or number for the meter's interface, such as `wM-Bus`, `5` or `Modbus`.
     pub fn interface(&self) -> Option<Text<'a>> {
-        cell::optional_text(self.interface)
+        text::optional(self.interface)
     }
 
     /// Whether the [`interface`](Self::interface) is wireless or wired M-Bus, if it is one of them.
     pub fn is_wireless(&self) -> Option<bool> {
-        super::solvimus::is_wireless(self.interface)
+        spellings::is_wireless(self.interface)
     }
 
     /// The telegram's place in its readout, from 0: Elvaco's `value-data-count`.

@@ -3,7 +3,12 @@
 use mbus_app::{Framing, Security, Telegram};
 use wmbus::Decoder;
 
-use super::{Content, Error, ErrorKind, Meter, Reading, Row};
+use super::{Content, Row};
+use crate::read::{
+    error::{Error, ErrorKind},
+    meter::Meter,
+    reading::Reading,
+};
 
 /// A work buffer of this size is enough for [`Row::decode`]: a telegram, and one inside it.
 pub const BUFFER_LEN: usize = 2 * wmbus::BUFFER_LEN;
@@ -23,48 +28,36 @@ impl Row<'_> {
         buffer: &mut [u8],
         mut each: impl FnMut(Meter, Result<Reading<'_>, Error>),
     ) {
-        let (outer, inner) = buffer.split_at_mut_checked(buffer.len() / 2).unwrap_or_default();
+        let (outer, inner) = buffer.split_at_mut(buffer.len() / 2);
         match self.content() {
             Content::Readings(readings) => {
-                let is_refused = decoder.required_security() > Security::None;
-                if is_refused {
-                    each(
-                        self.meter,
-                        Err(ErrorKind::Telegram(wmbus::ErrorKind::InsufficientSecurity).in_line(self.line)),
-                    );
+                let is_withheld = decoder.required_security() > Security::None;
+                if is_withheld {
+                    let kind = ErrorKind::Telegram(wmbus::ErrorKind::InsufficientSecurity);
+                    each(self.meter, Err(kind.in_line(self.line)));
                 }
-                for mut reading in readings {
-                    let container = reading.as_ref().ok().and_then(Reading::container);
-                    if let Ok(reading) = &mut reading {
-                        *reading = reading.with_status(self.status());
+                for reading in readings {
+                    if !is_withheld {
+                        each(self.meter, reading.map(|reading| reading.with_status(self.status())));
                     }
-                    if !is_refused {
-                        each(self.meter, reading);
-                    }
-                    container.into_iter().for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
+                    self.open_any(reading, decoder, inner, &mut each);
                 }
             }
-            Content::Telegram { bytes, framing } => match decoder.decode_as(framing, bytes, outer) {
-                Ok(telegram) => {
-                    let meter = self.meter_of(&telegram);
-                    for reading in self.readings_of(&telegram, ErrorKind::Telegram) {
-                        let container = reading.as_ref().ok().and_then(Reading::container);
-                        each(meter, reading);
-                        container.into_iter().for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
-                    }
-                }
-                Err(error) => {
-                    each(self.meter, Err(ErrorKind::Telegram(error.kind()).in_line(self.line)));
-                    // A receiver's own frame is plain, and what it carries may still meet the demand.
-                    if error.kind() == wmbus::ErrorKind::InsufficientSecurity
-                        && let Ok(telegram) = decoder.peek_as(framing, bytes, outer)
-                    {
-                        for bytes in telegram.records().flatten().filter_map(|record| record.container()) {
-                            self.open(bytes, decoder, inner, &mut each);
+            Content::Telegram { bytes, framing } => {
+                let reception = decoder.receive(framing, bytes, outer);
+                match reception.telegram() {
+                    Ok(telegram) => {
+                        for reading in self.readings_of(&telegram, ErrorKind::Telegram) {
+                            each(self.meter_of(&telegram), reading);
+                            self.open_any(reading, decoder, inner, &mut each);
                         }
                     }
+                    Err(error) => {
+                        each(self.meter, Err(ErrorKind::Telegram(error.kind()).in_line(self.line)));
+                        reception.containers().for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
+                    }
                 }
-            },
+            }
             Content::KeyValue { .. } | Content::Log { .. } => {}
         }
     }
@@ -82,12 +75,26 @@ impl Row<'_> {
         let line = self.line;
         let fault =
             move |error: mbus_app::Error| kind(wmbus::ErrorKind::Telegram(error.kind())).in_line(line);
-        let (status, security) = (telegram.header().status(), telegram.security());
+        let status = telegram.header().status();
+        let security = telegram.security();
         telegram.records().map(move |record| {
             record
                 .map(|record| Reading::from(record).with_status(status).with_security(security))
                 .map_err(fault)
         })
+    }
+
+    /// Opens the reading if it is a container.
+    fn open_any(
+        &self,
+        reading: Result<Reading<'_>, Error>,
+        decoder: &mut Decoder<'_>,
+        buffer: &mut [u8],
+        each: &mut impl FnMut(Meter, Result<Reading<'_>, Error>),
+    ) {
+        if let Some(container) = reading.ok().and_then(|reading| reading.container()) {
+            self.open(container, decoder, buffer, each);
+        }
     }
 
     fn open(
