@@ -29,6 +29,10 @@ impl Key {
         Self { bytes: [0; CAPACITY], filled: 0, is_too_long: false }
     }
 
+    pub(crate) fn clear(&mut self) {
+        *self = Self::new();
+    }
+
     pub(crate) fn byte(&mut self, byte: u8) {
         self.filled = self.filled.saturating_add(1);
         if byte == 0 {

@@ -9,7 +9,7 @@
 //! ```
 //!
 //! A [`ValueHeading`] holds what the cell shows and nothing else. So two cells are the same if their
-//! [keys](ValueHeading::key) are, and the writer need not keep their text.
+//! [keys](ValueHeading::add_to) are, and the writer need not keep their text.
 
 use mbus_app::{Function, Modifier, Quantity, Record, Text, Unit, dif::EXTENSION_BIT, hex_digits};
 
@@ -93,11 +93,10 @@ impl<'p> ValueHeading<'p> {
         })
     }
 
-    /// All fields, with those last that are mostly zero.
-    pub(super) fn key(&self) -> Key {
+    /// Adds all fields to a key, with those last that are mostly zero.
+    pub(super) fn add_to(&self, key: &mut Key) {
         let Self { dif, vif, name, modifiers, manufacturer_bytes, unit, function, tariff, subunit, storage } =
             self;
-        let mut key = Key::new();
         match name {
             Name::Text(text) => {
                 key.byte(0);
@@ -125,7 +124,6 @@ impl<'p> ValueHeading<'p> {
         key.number((*tariff).into());
         key.number((*subunit).into());
         key.list(manufacturer_bytes);
-        key
     }
 
     pub(super) fn write(&self, settings: &Settings<'_>, out: &mut Out<'_>) {
@@ -268,13 +266,11 @@ fn manufacturer_bytes(point: &DataPoint<'_>) -> ShortList<u8> {
 /// The bytes of `manufacturer-specific-ff-07`. A reading without codes has them only there.
 fn codes_at_end(description: Text<'_>) -> ShortList<u8> {
     let mut backwards = description.chars().rev().map_while(|character| u8::try_from(character).ok());
-    let mut codes =
-        short_list(core::iter::from_fn(|| match [backwards.next()?, backwards.next()?, backwards.next()?] {
-            [low, high, b'-'] => hex_digits::decode([high, low]),
-            _ => None,
-        }));
-    codes.reverse();
-    codes
+    let previous_code = || match [backwards.next()?, backwards.next()?, backwards.next()?] {
+        [low, high, b'-'] => hex_digits::decode([high, low]),
+        _ => None,
+    };
+    short_list(short_list(core::iter::from_fn(previous_code)).iter().rev().copied())
 }
 
 fn write_modifier(modifier: Modifier, settings: &Settings<'_>, out: &mut Out<'_>) {

@@ -4,11 +4,11 @@
 //! each heading. Whatever does not fit counts as changed: a header line too many does no harm, and
 //! one too few puts values under the wrong headings.
 
-use super::row::Row;
+use super::{heading::ValueHeading, row::Row};
 use crate::{ErrorKind, key::Key};
 
-/// A heading takes about six bytes, so this holds those of a full wired frame.
-const CAPACITY: usize = 768;
+/// A heading takes four to eight bytes, so this holds the 80 of a full wired frame.
+const CAPACITY: usize = 672;
 
 /// The keys of a header line, one behind the other. The meter's is the first.
 #[derive(Debug, Default)]
@@ -26,10 +26,15 @@ impl LastHeader {
     /// Whether the line is for this meter, and has just the headings of `row`.
     pub(super) fn holds_for(&self, meter: &Key, row: &Row<'_>) -> Result<bool, ErrorKind> {
         let mut rest = Some(self.keys.as_slice()).filter(|_| self.is_whole);
-        let mut take =
-            |key: &Key| rest = rest.zip(key.as_bytes()).and_then(|(rest, key)| rest.strip_prefix(key));
+        let mut take = |key: &Key| {
+            rest = rest.zip(key.as_bytes()).and_then(|(rest, key)| rest.strip_prefix(key));
+        };
         take(meter);
-        row.each_heading(&mut |heading| take(&heading.key()))?;
+        row.each_heading(&mut |heading| {
+            let mut key = Key::new();
+            heading.add_to(&mut key);
+            take(&key);
+        })?;
         Ok(rest.is_some_and(<[u8]>::is_empty))
     }
 
@@ -40,7 +45,13 @@ impl LastHeader {
         self.push(meter);
     }
 
-    pub(super) fn push(&mut self, key: &Key) {
+    pub(super) fn add_heading(&mut self, heading: &ValueHeading<'_>) {
+        let mut key = Key::new();
+        heading.add_to(&mut key);
+        self.push(&key);
+    }
+
+    fn push(&mut self, key: &Key) {
         self.is_whole =
             self.is_whole && key.as_bytes().is_some_and(|key| self.keys.extend_from_slice(key).is_ok());
     }

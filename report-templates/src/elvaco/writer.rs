@@ -138,7 +138,7 @@ impl State<'_> {
             self.header.start(&meter);
             // A raw report has its one header line at the top.
             if (kind == Kind::Decoded || !self.has_rows) && self.start_header_line(out) {
-                row.write_header(&mut |heading| self.header.push(&heading.key()), out)?;
+                row.write_header(&mut |heading| self.header.add_heading(heading), out)?;
                 out.bytes(LINE_END);
             }
         }

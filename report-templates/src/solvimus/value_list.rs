@@ -54,16 +54,22 @@ impl ValueList {
         readout: u32,
         table: &mut Table<'_>,
     ) -> Result<Ref<Item<Value>>, ErrorKind> {
-        let mut key = meaning_of(point);
+        let mut key = Key::new();
+        add_meaning(point, &mut key);
         if key.as_bytes().is_none() {
             // What is too long to be compared is a value of its own.
-            key = numbers(UNIQUE, entry, point.position as u64);
+            key.clear();
+            key.byte(UNIQUE);
+            key.number(entry.into());
+            key.number(point.position as u64);
         }
         let mut place = find(&mut self.by_meaning, &key, table)?;
         let mut item = table.get(place)?;
         if item.content.last_readout == Some(readout) {
             item.content.repeats = item.content.repeats.saturating_add(1);
-            let key = numbers(0, place.id(), item.content.repeats.into());
+            key.clear();
+            key.number(place.id().into());
+            key.number(item.content.repeats.into());
             table.set(place, item)?;
             place = find(&mut self.repeats, &key, table)?;
             item = table.get(place)?;
@@ -99,22 +105,13 @@ const COUNTER: u8 = 0x0F;
 const READING: u8 = 0x1F;
 const UNIQUE: u8 = 0x2F;
 
-fn numbers(tag: u8, first: u32, second: u64) -> Key {
-    let mut key = Key::new();
-    key.byte(tag);
-    key.number(first.into());
-    key.number(second);
-    key
-}
-
-/// All that stays the same from one readout of a value to the next.
-fn meaning_of(point: &DataPoint<'_>) -> Key {
-    let mut key = Key::new();
+/// Adds all that stays the same from one readout of a value to the next.
+fn add_meaning(point: &DataPoint<'_>, key: &mut Key) {
     if point.is_told_by_codes() {
         key.bytes(point.dif);
         key.bytes(&point.vif);
         key.text(point.unit_text);
-        return key;
+        return;
     }
     let quantity = point.quantity.map(|quantity| quantity as u64);
     let register = point.register;
@@ -124,7 +121,7 @@ fn meaning_of(point: &DataPoint<'_>) -> Key {
         key.bytes(quantity.map(|number| number as u8).as_slice());
         key.bytes(&[point.exponent as u8, (register.storage != Some(0)).into()]);
         key.unit(point.spell(point.unit));
-        return key;
+        return;
     };
     key.byte(READING);
     // With its number in the source, a value keeps its place in a row that lacks an earlier one.
@@ -141,5 +138,4 @@ fn meaning_of(point: &DataPoint<'_>) -> Key {
     key.text(notes.description);
     // Only its value says that a value of an unknown quantity is a date, which changes its unit.
     key.byte((quantity.is_none() && matches!(point.value, mbus_app::Value::Time(_))).into());
-    key
 }
