@@ -44,8 +44,3 @@ macro_rules! vocabulary {
     };
 }
 pub(crate) use vocabulary;
-
-/// As [`Modifier::gives_date`](mbus_app::Modifier::gives_date).
-pub(crate) fn gives_date(modifier: mbus_app::Modifier) -> bool {
-    modifier.gives_date()
-}

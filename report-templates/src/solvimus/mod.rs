@@ -23,6 +23,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// A `report` hands its entries to the writer of its `template`: `csv`, `tree` or `raw`. The first two
+// get meters and values from `grouping`, which keeps them in a `table`, and words from `value`.
 pub(crate) mod column;
 mod csv;
 mod grouping;

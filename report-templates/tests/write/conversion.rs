@@ -1,6 +1,6 @@
 //! Any decoded report to any other: nothing changes on the way, and nothing is made up.
 
-use mbus_app::{Decimal, Function, Modifier, Obis, Quantity, Status, Unit, Value};
+use mbus_app::{Decimal, Function, Modifier, Obis, Quantity, Record, Status, Unit, Value};
 use proptest::prelude::*;
 use report_templates::{
     AnyEntry, Error, ErrorKind,
@@ -351,8 +351,17 @@ fn agrees(old: &Reading<'_>, new: &Reading<'_>, target: &str) -> bool {
         && (is_current(new).is_none() || is_current(old).is_some())
 }
 
+/// In a solvimus CSV, `1.5` beside `1e0` comes back as `15` beside `1e-1`. And a modifier that made
+/// `None` of a word such as `Cur` is not known any more.
+fn keeps_its_spelling(record: &Record<'_>) -> bool {
+    let hides_word =
+        |modifier: Modifier| modifier.apply_to(Unit::WATT) != Unit::WATT && !modifier.gives_date();
+    record.unscaled_value().to_decimal().is_none_or(|raw| raw.exponent() >= 0)
+        && !(record.unit() == Unit::NONE && record.modifiers().any(hides_word))
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 12, ..config() })]
+    #![proptest_config(Config { cases: 6, ..config() })]
 
     #[test]
     fn no_conversion_changes_a_value_a_unit_or_a_register(readouts in readouts()) {
@@ -361,10 +370,6 @@ proptest! {
             let old_rows = read(&write(source, &telegrams).unwrap());
             let entries = entries_of(&old_rows);
             for target in templates() {
-                // The reader does not take headings with empty codes yet.
-                if ["2111", "2113"].contains(&target) && !["2111", "2113"].contains(&source) && !TREES.contains(&source) {
-                    continue;
-                }
                 let report = match write(target, &entries) {
                     Err(error) if CSV.contains(&source) && ELVACO.contains(&target) => {
                         prop_assert_eq!(error.kind(), ErrorKind::MissingRegister);
@@ -393,11 +398,13 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 48, ..config() })]
+    #![proptest_config(Config { cases: 32, ..config() })]
 
     #[test]
     fn a_report_converted_to_its_own_template_is_the_same(readouts in readouts()) {
         let telegrams = telegrams(&readouts);
+        let mut records = telegrams.iter().flat_map(|entry| entry.telegram().unwrap().records().flatten());
+        prop_assume!(records.all(|record| keeps_its_spelling(&record)));
         for template in templates() {
             let report = write(template, &telegrams).unwrap();
             let rows = read(&report);

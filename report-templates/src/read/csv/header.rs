@@ -61,7 +61,7 @@ pub(super) fn format_of(line: Line<'_>) -> Option<Format> {
     let is_header = |role_of: fn(&[u8]) -> Option<Role>, is_telling: fn(Role) -> bool| {
         let mut roles = line.names().filter_map(role_of);
         // A row could have two texts that happen to be names, but hardly the name of the ID.
-roles.clone().nth(1).is_some() && roles.any(|role| role.is_id() || is_telling(role) && !has_data)
+        roles.clone().nth(1).is_some() && roles.any(|role| role.is_id() || is_telling(role) && !has_data)
     };
     if is_header(elvaco_role, |_| true) {
         Some(Format::ElvacoDecoded)
