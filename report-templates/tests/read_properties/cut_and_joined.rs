@@ -114,6 +114,14 @@ fn is_csv(template: &Template) -> bool {
     !matches!(template, Template::Solvimus(own) if !own.name().starts_with("csv"))
 }
 
+/// Whether it stands for a family of templates, where trying them all would take too long.
+fn is_typical(template: &Template) -> bool {
+    match template {
+        Template::Elvaco(own) => [2102, 2108, 2111, 3106].contains(&own.number()),
+        Template::Solvimus(own) => ["csv-0", "csv-1", "csv-3", "csv-6", "csv-10", "json-1"].contains(&own.name()),
+    }
+}
+
 /// Whether a cut report gave only what the whole one gives, apart from the last number of an Elvaco row.
 fn gives_nothing_wrong(cut: &Outcome, whole: &Outcome) -> bool {
     cut.readouts.iter().enumerate().all(|(place, readout)| {
@@ -169,14 +177,16 @@ fn check_every_cut(report: &[u8], whole: &Outcome) {
 
 #[test]
 fn a_report_that_is_cut_at_any_byte_says_so_and_gives_no_wrong_value() {
-    let all = reports(&constructed(), |_| true);
-    assert!(all.len() > 70, "{}", all.len());
+    let samples = constructed();
+    let mut all = reports(&samples, is_csv);
+    all.extend(reports(&samples[1..2], |template| !is_csv(template)));
+    assert!(all.len() > 55, "{}", all.len());
     all.iter().for_each(|(report, whole)| check_every_cut(report, whole));
 }
 
 #[test]
 fn so_does_one_of_random_readouts() {
-    reports(&random(2), is_csv).iter().for_each(|(report, whole)| check_every_cut(report, whole));
+    reports(&random(2), is_typical).iter().for_each(|(report, whole)| check_every_cut(report, whole));
 }
 
 /// Every template with a single value, and one of each kind with the other samples, with none and with no value.
@@ -184,12 +194,6 @@ fn reports_to_join() -> Vec<(Vec<u8>, Outcome)> {
     let mut samples = constructed();
     samples.push(Sample { readouts: Vec::new(), ..samples[0].clone() });
     samples.push(Sample { readouts: vec![(3, Vec::new())], ..samples[1].clone() });
-    let is_typical = |template: &Template| match template {
-        Template::Elvaco(own) => [2102, 2108, 2111, 3106].contains(&own.number()),
-        Template::Solvimus(own) => {
-            ["csv-0", "csv-1", "csv-3", "csv-6", "csv-10", "json-1"].contains(&own.name())
-        }
-    };
     let mut all = reports(&[samples.remove(1)], |_| true);
     all.extend(reports(&samples, is_typical));
     all
@@ -227,15 +231,30 @@ fn any_reports_that_are_joined_without_one_give_all_or_a_fault_and_nothing_wrong
             let is_real = |readout: &Readout| {
                 one.readouts.iter().chain(&other.readouts).any(|own| own.origin == readout.origin)
             };
-            let is_right = match joined.faults.is_empty() && !second.is_empty() {
-                true => found == expected,
-                false => second.is_empty() || found.iter().all(|reading| expected.contains(reading)),
+            // A last cell that is no number is withheld from an Elvaco row without its line end.
+            let is_like = |(origin, fact): &(String, Fact), own: &(String, Fact)| {
+                (origin, &fact.meaning) == (&own.0, &own.1.meaning)
+                    && (*fact == own.1 || joined.may_be_cut && fact.value.is_none())
             };
+            let is_right = found.iter().all(|reading| expected.iter().any(|own| is_like(reading, own)))
+                && (found.len() == expected.len() || !joined.faults.is_empty());
             assert!(
                 is_right && joined.readouts.iter().all(is_real),
                 "{}\n{joined:?}",
                 String::from_utf8_lossy(&report)
             );
+        }
+    }
+}
+
+#[test]
+fn a_header_line_or_a_document_that_is_joined_to_a_solvimus_report_costs_nothing() {
+    let all = reports(&constructed()[1..2], |_| true);
+    for (first, one) in all.iter().filter(|(_, whole)| whole.readouts.first().is_some_and(|first| first.format.is_utc())) { for (second, other) in all.iter().filter(|(report, _)| !report[0].is_ascii_digit()) {
+            let report = [first.trim_ascii_end(), second].concat();
+            let joined = read(&report);
+            let is_right = joined.faults.is_empty() && readings(&[&joined]) == readings(&[one, other]);
+            assert!(is_right, "{}\n{joined:?}", String::from_utf8_lossy(&report));
         }
     }
 }

@@ -8,8 +8,9 @@ use memchr::{memchr_iter, memchr2};
 
 use super::{
     headerless,
+    joint::hides_report,
     layout::{Layout, Role},
-    line::{Line, hides_report},
+    line::Line,
     lines::Found,
     storage::Tables,
 };
@@ -39,7 +40,7 @@ pub(in crate::read) struct Cells<'a> {
     /// The first cell that may be incomplete or missing, if the file may have been cut in this row.
     pub(in crate::read) cut: Option<usize>,
     /// Whether a spreadsheet has split the line at its commas.
-    pub(super) was_mended: bool,
+    pub(super) was_split_at_commas: bool,
     pub(in crate::read) has_doubtful_encoding: bool,
 }
 
@@ -58,12 +59,9 @@ pub(super) fn check(line: Line<'_>, found: &Found, layout: Layout, roles: &[Role
         }
         _ => line.count >= layout.width,
     };
-    // A report that is joined on adds cells, or else it lies wholly in the last one.
+    // A report whose joint was not found adds cells, or else it lies wholly in the last one.
     let last_cell = line.width().saturating_sub(1);
-    let is_joined = match line.count == layout.count || !layout.has_header {
-        true => line.form(last_cell) != Form::Quoted && hides_report(line.cell(last_cell)),
-        false => hides_report(line.text),
-    };
+    let is_joined = line.form(last_cell) != Form::Quoted && hides_report(line.cell(last_cell));
     let holds_row = |cell: &[u8]| {
         memchr2(b'\n', b'\r', cell).is_some() && memchr_iter(found.splitter.separator, cell).count() >= last
     };
@@ -123,7 +121,7 @@ impl<'a> Cells<'a> {
             header: tables.header,
             columns: tables.columns,
             cut,
-            was_mended: found.was_mended,
+            was_split_at_commas: found.mended.was_split_at_commas,
             has_doubtful_encoding,
         }
     }

@@ -10,8 +10,11 @@
 
 use memchr::{memchr, memchr_iter};
 
-use super::split::{closing_quote, unquote};
-use crate::read::{number, text};
+use super::{
+    joint,
+    split::{closing_quote, unquote},
+};
+use crate::read::{format::Format, number, text};
 
 /// The likeliest comes first.
 const SEPARATORS: [u8; 3] = *b";\t,";
@@ -22,26 +25,43 @@ pub(super) struct Dialect {
     pub(super) separator: u8,
     /// A line with this many commas is padded if it ends in one. In any other, a text may end so.
     pub(super) padded_commas: usize,
+    /// The number of cells that a row has, if a report may follow it without a line end. Elvaco ends every
+/// line, so a row of its reports that runs into another has broken off.
+pub(super) joinable_count: Option<usize>,
 }
 
 /// A line as the gateway wrote it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Mended {
     pub(super) len: usize,
+    /// Whether another report starts right behind it.
+    pub(super) ends_at_joint: bool,
+    pub(super) was_split_at_commas: bool,
     pub(super) separator: u8,
     /// The commas that the line had, with its padding.
     pub(super) commas: usize,
 }
 
 impl Dialect {
-    pub(super) const USUAL: Self = Self { separator: b';', padded_commas: 0 };
+    pub(super) const USUAL: Self = Self { separator: b';', padded_commas: 0, joinable_count: Some(0) };
 
-    /// Finds the separator of a line without its line end, and undoes a spreadsheet's work in place.
+    /// The dialect of a header line, or of a row that needs none, with this number of cells.
+pub(super) fn new(format: Format, separator: u8, count: usize) -> Self {
+    Self { separator, joinable_count: format.is_solvimus().then_some(count), ..Self::USUAL }
+}
+
+/// Finds the separator of a line without its line end, and undoes a spreadsheet's work in place.
     pub(super) fn mend(self, line: &mut [u8]) -> Mended {
+        let saved_len = line.len();
         let len = if self.separator != b',' && is_quoted_whole(line) { unquote(line) } else { line.len() };
         let (line, _) = line.split_at(len);
         let separator = self.separator_of(line);
         let commas = memchr_iter(b',', line).count();
+        if len == saved_len
+            && let Some(len) = self.joinable_count.and_then(|count| joint::find(line, separator, count))
+        {
+            return Mended { len, ends_at_joint: true, was_split_at_commas: false, separator, commas };
+        }
         let (unpadded, padding) =
             line.split_at(len - line.iter().rev().take_while(|byte| **byte == b',').count());
         let ends_in_number =
@@ -51,7 +71,8 @@ impl Dialect {
             // With an odd number of quotes, the line ends inside a text.
             && memchr_iter(b'"', line).count() % 2 == 0
             && (commas >= self.padded_commas || ends_in_number().is_some());
-        Mended { len: if is_padded { unpadded.len() } else { len }, separator, commas }
+        let len = if is_padded { unpadded.len() } else { len };
+        Mended { len, ends_at_joint: false, was_split_at_commas: len < saved_len, separator, commas }
     }
 
     /// The separator stays, unless the line's first cell shows another, as where reports are joined.

@@ -16,8 +16,9 @@ use nom::{
 };
 
 use super::{
+    joint::hides_report,
     layout::{Group, Layout, Role},
-    line::{Line, hides_report, is_numeric},
+    line::{Line, is_numeric},
 };
 use crate::{
     elvaco::column::{Column as Fixed, KEY_HEADER, LOG_HEADER},

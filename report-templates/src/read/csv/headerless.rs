@@ -14,8 +14,9 @@ use core::iter;
 use nom::character::complete::{char, digit1, i8};
 
 use super::{
+    joint::hides_report,
     layout::{Layout, Role},
-    line::{Line, hides_report, is_numeric},
+    line::{Line, is_numeric},
 };
 use crate::{
     elvaco::column::RAW,

@@ -1,23 +1,9 @@
 //! The cells of one line, and what they look like before it is known what they are.
 
-use memchr::memmem;
-
 use crate::read::{
     cell::{Cell, Datum, Form},
     text,
 };
-
-/// Words of a report's first line. They betray one that was joined on without a line end.
-const REPORT_STARTS: [&str; 8] = [
-    "device-identification",
-    "#key;value",
-    ";level;message",
-    "DeviceId",
-    "METER_ADDRESS",
-    "<?xml ",
-    "<interface",
-    "\"muc\"",
-];
 
 /// A line that is split into cells.
 #[derive(Clone, Copy, Debug)]
@@ -84,10 +70,4 @@ impl<'a> Line<'a> {
 pub(super) fn is_numeric(cell: &[u8]) -> bool {
     let is_letter = |byte: &u8| byte.is_ascii_alphabetic() && !matches!(byte, b'e' | b'E' | b'T');
     cell.first().is_some_and(u8::is_ascii_digit) && !cell.iter().any(is_letter)
-}
-
-/// Whether the first line of a report is part of this text.
-pub(super) fn hides_report(text: &[u8]) -> bool {
-    let has_words = text.iter().any(|byte| byte.is_ascii_alphabetic() && !byte.is_ascii_hexdigit());
-    has_words && REPORT_STARTS.iter().any(|start| memmem::find(text, start.as_bytes()).is_some())
 }

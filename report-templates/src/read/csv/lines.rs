@@ -47,8 +47,7 @@ pub(super) struct Found {
     pub(super) span: Span,
     pub(super) number: u64,
     pub(super) splitter: Splitter,
-    pub(super) commas: usize,
-    pub(super) was_mended: bool,
+    pub(super) mended: Mended,
     pub(super) has_line_end: bool,
 }
 
@@ -145,8 +144,7 @@ impl Lines {
             let mended = dialect.mend(text.split_at_mut(self.searched).0);
             Begun { splitter: Splitter::new(mended.separator), mended, len: self.searched }
         });
-        let was_mended = begun.mended.len < begun.len;
-        let split = match was_mended {
+        let split = match begun.mended.len < begun.len {
             true => begun.splitter.split(text.split_at_mut(begun.mended.len).0, true, tables.cells),
             false => begun.splitter.split(text, is_all, tables.cells),
         };
@@ -154,14 +152,13 @@ impl Lines {
             self.searched = text.len();
         }
         let len = split?;
-        let used = len.max(begun.len);
+        let used = if begun.mended.ends_at_joint { len } else { len.max(begun.len) };
         let found = Found {
             span: Span::new(self.start..self.start + len),
             number: self.number,
             splitter: begun.splitter,
-            commas: begun.mended.commas,
-            was_mended,
-            has_line_end: used < text.len(),
+            mended: begun.mended,
+            has_line_end: used < text.len() && !begun.mended.ends_at_joint,
         };
         let number = self.number.saturating_add(found.splitter.inner_lines);
         *self = Self { start: self.start + used, end: self.end, ..Self::starting_at(number) };

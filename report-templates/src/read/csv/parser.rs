@@ -8,8 +8,9 @@ use super::{
     dialect::Dialect,
     header,
     headerless::{self, Above},
+    joint::hides_report,
     layout::{Layout, Role},
-    line::{Line, hides_report, is_numeric},
+    line::{Line, is_numeric},
     lines::{Found, Lines, Next},
     storage::Storage,
     values::Values,
@@ -175,9 +176,9 @@ impl<S: Storage> Parser<S> {
         let layout = if let Some(layout) = own_layout {
             self.rule = Rule { layout: Some(layout), ..Rule::NONE };
             self.format = Some(layout.format);
-            self.dialect = Dialect { separator: found.splitter.separator, ..Dialect::USUAL };
-            layout
-        } else if let Some(layout) = ruling.filter(|layout| has_time_and_id(line, layout.roles(tables.roles)))
+            self.dialect = Dialect::new(layout.format, found.mended.separator, line.count);
+layout
+} else if let Some(layout) = ruling.filter(|layout| has_time_and_id(line, layout.roles(tables.roles)))
         {
             layout
         } else if let Some(format) = header::format_of(line) {
@@ -213,7 +214,7 @@ impl<S: Storage> Parser<S> {
         let line = found.line(tables.text, tables.cells);
         let is_first = self.format.is_none();
         self.rule = Rule::BROKEN;
-        self.dialect = Dialect { separator: found.splitter.separator, ..Dialect::USUAL };
+        self.dialect = Dialect::new(format, found.mended.separator, line.count);
         let layout = match header::read(format, line, tables.roles, tables.columns) {
             Ok(layout) => layout,
             Err(fault) if fault.kind == ErrorKind::TooManyValues => {
@@ -229,15 +230,15 @@ impl<S: Storage> Parser<S> {
         self.rule = Rule { layout: Some(layout), ..Rule::NONE };
         self.format = Some(layout.format);
         // A header line without a comma was not padded, so a free text keeps the commas at its end.
-        let keeps_commas = found.commas == 0 && roles.contains(&Role::FreeText);
-        self.dialect.padded_commas = if keeps_commas { usize::MAX } else { found.commas };
+        let keeps_commas = found.mended.commas == 0 && roles.contains(&Role::FreeText);
+        self.dialect.padded_commas = if keeps_commas { usize::MAX } else { found.mended.commas };
 
         // A report without rows has a header line of whole names, none of which is a value's.
         let has_values = roles.iter().any(|role| role.is_value());
         let is_whole =
             found.has_line_end || line.count == roles.len() && roles.last() != Some(&Role::Ignored);
         // Elvaco writes nothing for such a report, so its header line cannot follow another report.
-        let may_stand_alone = !has_values && is_whole && (is_first || format.is_utc());
+        let may_stand_alone = !has_values && is_whole && (is_first || format.is_solvimus());
         if !may_stand_alone {
             self.awaits_row = Some(found.number);
             self.rule.repeatable_len = Some(line.text.len()).filter(|_| !found.splitter.has_escapes);

@@ -76,7 +76,7 @@ impl<'a> Values<'a> {
         if row.is_cut(index) && !column.survives_cut(datum) {
             return Ok(Value::Invalid);
         }
-        if row.was_mended && index + 1 == row.line.count && has_lost_zeros(row.line.cell(index)) {
+        if row.was_split_at_commas && index + 1 == row.line.count && has_lost_zeros(row.line.cell(index)) {
             return Err(ErrorKind::BadNumber);
         }
         let is_serial =

@@ -57,9 +57,9 @@ impl<'a> Row<'a> {
     fn read_elvaco(&mut self, cells: &Cells<'a>, index: usize, column: Fixed) -> Result<(), ErrorKind> {
         let word = cells.text(index).trim_ascii();
         match column {
-            Fixed::DeviceIdentification if cells.is_cut(index) => return Err(ErrorKind::Truncated),
+            Fixed::DeviceIdentification if cells.is_cut(index) => return Err(ErrorKind::CellCount),
             Fixed::Created if cells.is_cut(index) && !time::ends_in_seconds(word) => {
-                return Err(ErrorKind::Truncated);
+                return Err(ErrorKind::CellCount);
             }
             Fixed::SerialNumber => self.gateway = id::elvaco_gateway(word)?,
             Fixed::DevicePosition => self.position = cells.text(index),
@@ -90,7 +90,7 @@ impl<'a> Row<'a> {
                 let framing = (self.format == Format::ElvacoRaw).then_some(Framing::Stored);
                 self.content = match cells.line.datum(index) {
                     Datum::Bytes(bytes) => Content::Telegram { bytes, framing },
-                    Datum::Text(_) if cells.is_cut(index) => return Err(ErrorKind::Truncated),
+                    Datum::Text(_) if cells.is_cut(index) => return Err(ErrorKind::CellCount),
                     Datum::Text(text) => return Err(number::rounded_or(text, ErrorKind::BadHex)),
                 };
             }
@@ -106,7 +106,7 @@ impl<'a> Row<'a> {
     ) -> Result<(), ErrorKind> {
         match column {
             MeterColumn::Timestamp | MeterColumn::DeviceId if cells.is_cut(index) => {
-                return Err(ErrorKind::Truncated);
+                return Err(ErrorKind::CellCount);
             }
             MeterColumn::Link | MeterColumn::User if cells.is_cut(index) => {}
             MeterColumn::Index => {}
