@@ -29,10 +29,10 @@ pub enum Format {
 impl Format {
     /// Whether its times are UTC. Otherwise they are the gateway's local time.
     pub const fn is_utc(self) -> bool {
-self.is_solvimus()
-}
+        self.is_solvimus()
+    }
 
-pub(super) const fn is_solvimus(self) -> bool {
+    pub(super) const fn is_solvimus(self) -> bool {
         matches!(self, Self::SolvimusCsv | Self::SolvimusRaw | Self::SolvimusXml | Self::SolvimusJson)
     }
 

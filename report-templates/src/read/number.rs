@@ -137,6 +137,8 @@ impl MarkUse {
         text::with_tidied(cell, |cell| match whole(grouping, cell) {
             Some(Grouping { mark, is_unsure: true }) => Some(Self::Unsure(mark)),
             Some(Grouping { mark, .. }) if mark == first_mark => Some(Self::Groups(mark)),
+            // Programs write whole numbers so. This one has no groups, so it is no sign that others have.
+            None if matches!(cell, [.., _, _, _, _, b'.', b'0']) => None,
             _ => (!cell.iter().any(u8::is_ascii_alphabetic)).then_some(Self::Decimals(first_mark)),
         })
     }

@@ -178,3 +178,10 @@ fn a_last_row_without_its_line_end_may_be_cut() {
         crate::first_row(&whole[..whole.len() - dropped], |row, _| assert_eq!(row.may_be_cut(), may_be_cut));
     }
 }
+
+#[test]
+fn a_header_line_that_fills_up_a_cut_row_ends_the_rule_of_the_one_before() {
+    let wide = elvaco(&[VOLUME; 5].join(";"), "1");
+    let report = format!("{}{}", wide.trim_end(), elvaco("energy,Wh,inst-value,0,0,0", "2"));
+    assert_eq!(read(report), ["cell-count at 2", "no-header at 3"]);
+}

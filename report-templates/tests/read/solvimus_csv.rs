@@ -100,3 +100,12 @@ fn a_value_is_not_read_without_its_scale_or_unit() {
         assert_eq!(read(format!("{header}\n{START};1;1e0;W;Power")), ["bad-header at 1", "no-header at 2"]);
     }
 }
+
+#[test]
+fn a_cut_is_noticed_with_another_report_behind_it() {
+    let whole = format!("{HEADER}\n{START};\"2\";1e0;\"W\";\"Power\";;0;");
+    assert_eq!(
+        read(format!("{HEADER}\n{START};\"1\";1e0;\"W\n{whole}")),
+        ["cell-count at 2:3", "power: 2 W"]
+    );
+}

@@ -80,6 +80,7 @@ fn a_mark_that_sets_off_thousands_anywhere_is_not_taken_for_decimals_in_silence(
     let two = format!("{ENERGY};{ENERGY}");
     assert_eq!(read(elvaco(&two, "4.138;4.138.000")), ["ambiguous-number at 2:5", "energy: 4138000 Wh"]);
     assert_eq!(read(elvaco(&two, "4,138;4.138.000")), ["energy: 4.138 Wh", "energy: 4138000 Wh"]);
+    assert_eq!(read(elvaco(&two, "4,138;4138.0")), ["energy: 4.138 Wh", "energy: 4138.0 Wh"]);
     let rows = |first, second| read(elvaco(ENERGY, &format!("{first}\n{START};{second}")));
     assert_eq!(rows("4,138,000", "4,138"), ["energy: 4138000 Wh", "ambiguous-number at 3:5"]);
     assert_eq!(rows("4,138", "4,138,000"), ["energy: 4.138 Wh", "ambiguous-number at 3:5"]);

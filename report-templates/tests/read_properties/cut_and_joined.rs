@@ -118,7 +118,9 @@ fn is_csv(template: &Template) -> bool {
 fn is_typical(template: &Template) -> bool {
     match template {
         Template::Elvaco(own) => [2102, 2108, 2111, 3106].contains(&own.number()),
-        Template::Solvimus(own) => ["csv-0", "csv-1", "csv-3", "csv-6", "csv-10", "json-1"].contains(&own.name()),
+        Template::Solvimus(own) => {
+            ["csv-0", "csv-1", "csv-3", "csv-6", "csv-10", "json-1"].contains(&own.name())
+        }
     }
 }
 
@@ -250,7 +252,10 @@ fn any_reports_that_are_joined_without_one_give_all_or_a_fault_and_nothing_wrong
 #[test]
 fn a_header_line_or_a_document_that_is_joined_to_a_solvimus_report_costs_nothing() {
     let all = reports(&constructed()[1..2], |_| true);
-    for (first, one) in all.iter().filter(|(_, whole)| whole.readouts.first().is_some_and(|first| first.format.is_utc())) { for (second, other) in all.iter().filter(|(report, _)| !report[0].is_ascii_digit()) {
+    for (first, one) in
+        all.iter().filter(|(_, whole)| whole.readouts.first().is_some_and(|first| first.format.is_utc()))
+    {
+        for (second, other) in all.iter().filter(|(report, _)| !report[0].is_ascii_digit()) {
             let report = [first.trim_ascii_end(), second].concat();
             let joined = read(&report);
             let is_right = joined.faults.is_empty() && readings(&[&joined]) == readings(&[one, other]);

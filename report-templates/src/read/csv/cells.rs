@@ -7,7 +7,7 @@ use chrono::NaiveDateTime;
 use memchr::{memchr_iter, memchr2};
 
 use super::{
-    headerless,
+    header, headerless,
     joint::hides_report,
     layout::{Layout, Role},
     line::Line,
@@ -59,9 +59,10 @@ pub(super) fn check(line: Line<'_>, found: &Found, layout: Layout, roles: &[Role
         }
         _ => line.count >= layout.width,
     };
-    // A report whose joint was not found adds cells, or else it lies wholly in the last one.
+    // If the row was cut before another report was joined to it, the cells may fit by chance.
     let last_cell = line.width().saturating_sub(1);
-    let is_joined = line.form(last_cell) != Form::Quoted && hides_report(line.cell(last_cell));
+    let is_joined = header::names_value(line.cell(last_cell))
+        || line.form(last_cell) != Form::Quoted && hides_report(line.cell(last_cell));
     let holds_row = |cell: &[u8]| {
         memchr2(b'\n', b'\r', cell).is_some() && memchr_iter(found.splitter.separator, cell).count() >= last
     };

@@ -26,8 +26,8 @@ pub(super) struct Dialect {
     /// A line with this many commas is padded if it ends in one. In any other, a text may end so.
     pub(super) padded_commas: usize,
     /// The number of cells that a row has, if a report may follow it without a line end. Elvaco ends every
-/// line, so a row of its reports that runs into another has broken off.
-pub(super) joinable_count: Option<usize>,
+    /// line, so a row of its reports that runs into another has broken off.
+    pub(super) joinable_count: Option<usize>,
 }
 
 /// A line as the gateway wrote it.
@@ -46,11 +46,11 @@ impl Dialect {
     pub(super) const USUAL: Self = Self { separator: b';', padded_commas: 0, joinable_count: Some(0) };
 
     /// The dialect of a header line, or of a row that needs none, with this number of cells.
-pub(super) fn new(format: Format, separator: u8, count: usize) -> Self {
-    Self { separator, joinable_count: format.is_solvimus().then_some(count), ..Self::USUAL }
-}
+    pub(super) fn new(format: Format, separator: u8, count: usize) -> Self {
+        Self { separator, joinable_count: format.is_solvimus().then_some(count), ..Self::USUAL }
+    }
 
-/// Finds the separator of a line without its line end, and undoes a spreadsheet's work in place.
+    /// Finds the separator of a line without its line end, and undoes a spreadsheet's work in place.
     pub(super) fn mend(self, line: &mut [u8]) -> Mended {
         let saved_len = line.len();
         let len = if self.separator != b',' && is_quoted_whole(line) { unquote(line) } else { line.len() };
@@ -69,7 +69,7 @@ pub(super) fn new(format: Format, separator: u8, count: usize) -> Self {
         let is_padded = !padding.is_empty()
             && separator != b','
             // With an odd number of quotes, the line ends inside a text.
-            && memchr_iter(b'"', line).count() % 2 == 0
+            && memchr_iter(b'"', line).count().is_multiple_of(2)
             && (commas >= self.padded_commas || ends_in_number().is_some());
         let len = if is_padded { unpadded.len() } else { len };
         Mended { len, ends_at_joint: false, was_split_at_commas: len < saved_len, separator, commas }

@@ -85,9 +85,9 @@ pub(super) fn has_names(line: Line<'_>) -> bool {
     words.count() >= 2 || line.names().any(|name| elvaco_role(name).is_some())
 }
 
-/// Whether a cell with digits may be the name of a value's column.
-pub(super) fn may_name_value(cell: &[u8]) -> bool {
-    cell.contains(&b',') || solvimus_role(cell).is_some()
+/// Whether a cell is the name of a value's column.
+pub(super) fn names_value(cell: &[u8]) -> bool {
+    Heading::parse(cell).is_some() || solvimus_role(cell).is_some_and(Role::is_value)
 }
 
 /// Reads a header line of this format into `roles` and `columns`.

@@ -177,8 +177,8 @@ impl<S: Storage> Parser<S> {
             self.rule = Rule { layout: Some(layout), ..Rule::NONE };
             self.format = Some(layout.format);
             self.dialect = Dialect::new(layout.format, found.mended.separator, line.count);
-layout
-} else if let Some(layout) = ruling.filter(|layout| has_time_and_id(line, layout.roles(tables.roles)))
+            layout
+        } else if let Some(layout) = ruling.filter(|layout| has_time_and_id(line, layout.roles(tables.roles)))
         {
             layout
         } else if let Some(format) = header::format_of(line) {
@@ -275,7 +275,7 @@ fn has_time_and_id(line: Line<'_>, roles: &[Role]) -> bool {
     let cell = |is_wanted: fn(Role) -> bool| {
         roles.iter().position(|role| is_wanted(*role)).map(|index| line.cell(index))
     };
-    let is_id = |cell: &[u8]| cell.iter().any(u8::is_ascii_digit) && !header::may_name_value(cell);
+    let is_id = |cell: &[u8]| cell.iter().any(u8::is_ascii_digit) && !header::names_value(cell);
     cell(Role::is_time).is_some_and(is_numeric) && cell(Role::is_id).is_some_and(is_id)
 }
 

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     read::{
-        cell::Datum,
+        cell::{Datum, Form},
         elvaco::Column,
         error::{Error, ErrorKind, Place},
         format::Format,
@@ -50,8 +50,13 @@ impl<'a> Values<'a> {
     }
 
     fn next_slot(&mut self) -> Option<Slot<'a>> {
+        if self.row.layout.format == Format::SolvimusCsv { self.next_group() } else { self.next_column() }
+    }
+
+    /// A group that is empty is no value.
+    fn next_group(&mut self) -> Option<Slot<'a>> {
         let row = &self.row;
-        while row.layout.format == Format::SolvimusCsv {
+        loop {
             let group =
                 Group::first_from(self.position, row.roles).filter(|group| group.start < row.line.width())?;
             self.position = group.end();
@@ -61,6 +66,10 @@ impl<'a> Values<'a> {
                 return Some(Slot::Solvimus(group.index(ValueColumn::Value)?, group));
             }
         }
+    }
+
+    fn next_column(&mut self) -> Option<Slot<'a>> {
+        let row = &self.row;
         let (index, role) =
             row.roles.iter().enumerate().skip(self.position).find(|(_, role)| role.is_value())?;
         self.position = index + 1;
@@ -150,12 +159,17 @@ fn has_lost_zeros(cell: &[u8]) -> bool {
 
 /// Whether the row ends before all is said that the value's meaning depends on.
 fn is_incomplete(row: &Cells<'_>, group: Group<'_>) -> bool {
+    use ValueColumn::{Description, Scale, Unit, Value};
     let is_cut = |column| group.index(column).is_some_and(|index| row.is_cut(index));
+    // Where another report follows a cut, that one's first quote ends the open one.
+    let is_left_open =
+        |column| group.index(column).is_some_and(|index| row.line.form(index) == Form::StrayQuote);
     // Spreadsheets drop the empty cells behind a description, so one without quotes is taken as it is.
-    let lacks_description = words(row, group).description.is_empty();
-    let lacks_unit = group.index(ValueColumn::Unit).is_none_or(|index| index >= row.line.count);
-    [ValueColumn::Value, ValueColumn::Scale, ValueColumn::Unit].into_iter().any(is_cut)
-        || lacks_description && (lacks_unit || is_cut(ValueColumn::Description))
+    let lacks_description = group.index(Description).is_none_or(|index| row.text(index).is_empty());
+    let lacks_unit = group.index(Unit).is_none_or(|index| index >= row.line.count);
+    [Value, Scale, Unit].into_iter().any(is_cut)
+        || [Unit, Description].into_iter().any(is_left_open)
+        || lacks_description && (lacks_unit || is_cut(Description))
 }
 
 fn words<'a>(row: &Cells<'a>, group: Group<'_>) -> Words<'a> {

@@ -129,7 +129,7 @@ impl Reports {
             created.map_or(1, |_| entries.iter().take_while(|entry| entry.created == first.created).count());
         let end = found.entries.start + count;
         self.left =
-            (count < entries.len()).then(|| FoundReadout { entries: end..found.entries.end, ..found });
+            (count < entries.len()).then_some(FoundReadout { entries: end..found.entries.end, ..found });
         found.entries.end = end;
         Some(match created {
             Some(_) => Ok(FoundReadout { created, ..found }),
