@@ -1,24 +1,16 @@
-//! The `mbus` tool: arguments, files, ports and the terminal, over the library crates.
+//! The `mbus` tool: arguments and the terminal, over `mbus-host`.
 
 mod bus;
-mod code_page;
 mod decode;
-mod hex;
-mod input;
-mod meters;
+mod inputs;
 mod outcome;
-mod output;
+mod printer;
 mod receiver;
 mod report;
-mod sheet;
-mod terminal;
-mod time;
+mod stdout;
+mod table;
 
-use std::{
-    io::{self, Write},
-    process::ExitCode,
-    thread,
-};
+use std::{io::Write, process::ExitCode};
 
 use clap::{CommandFactory, Parser, Subcommand};
 use outcome::{Fatal, Outcome};
@@ -44,7 +36,7 @@ processed; 2 for a wrong call or an unreadable file.";
 enum Command {
     /// Turn telegrams or a gateway's report into readings
     Decode(decode::Args),
-    /// Turn telegrams or a raw report into a gateway's report
+    /// Turn telegrams or a report into a gateway's report
     Report(report::Args),
     #[command(flatten)]
     Bus(bus::Command),
@@ -64,24 +56,13 @@ fn run(command: Command, outcome: &Outcome) -> Result<(), Fatal> {
             // Written to memory first, because the generator panics on a closed pipe.
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "mbus", &mut script);
-            io::stdout().write_all(&script).map_err(Fatal::output)
+            stdout::lock().write_all(&script).map_err(Fatal::output)
         }
     }
 }
 
-/// The receiver's stores pass through the stack on their way to the heap, and a main thread's
-/// stack is too small for that on some systems.
-const STACK_SIZE: usize = 64 << 20;
-
 fn main() -> ExitCode {
-    let Cli { command } = Cli::parse();
-    let work = thread::Builder::new().stack_size(STACK_SIZE).spawn(|| {
-        let outcome = Outcome::default();
-        let result = run(command, &outcome);
-        outcome.finish(result)
-    });
-    match work {
-        Ok(work) => work.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-        Err(error) => Outcome::default().finish(Err(Fatal::new(format_args!("cannot start: {error}")))),
-    }
+    let outcome = Outcome::default();
+    let result = run(Cli::parse().command, &outcome);
+    outcome.finish(result.and_then(|()| stdout::flush().map_err(Fatal::output)))
 }

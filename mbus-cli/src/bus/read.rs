@@ -1,17 +1,16 @@
 //! `mbus read`: one readout of a wired meter, printed as `decode` prints it.
 
-use std::io::{self, Write};
+use std::io::Write;
 
-use mbus_app::Framing;
+use mbus_host::{Error, Framing, Place, Received, Time};
 use mbus_master::{ErrorKind, Readout, Sequel};
 
 use super::{TargetArgs, connection::BusArgs, describe, parse_subcode};
 use crate::{
-    hex,
     outcome::{Fatal, Outcome},
-    output::{self, Context, Printer, print_telegram},
-    receiver::{self, DecoderArgs, KeyArgs, Memory},
-    time::Time,
+    printer::{self, Printer},
+    receiver::KeyArgs,
+    stdout,
 };
 
 #[derive(clap::Args)]
@@ -60,13 +59,11 @@ Examples:
   mbus read --port /dev/ttyUSB0 --address 5 --format hex | mbus report --template 2112 --serial 0016002609";
 
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
-    let keys = args.keys.load(outcome)?;
-    let (mut memory, mut buffer) = (Memory::default(), receiver::work_buffer());
-    let mut decoder = DecoderArgs::default().decoder(&keys, &mut memory);
+    let mut receiver = args.keys.receiver(outcome)?;
     let mut printer = match args.format {
-        Format::Table => Some(Printer::new(output::Format::Table)),
-        Format::Json => Some(Printer::new(output::Format::Json)),
-        Format::Csv => Some(Printer::new(output::Format::Csv)),
+        Format::Table => Some(Printer::new(printer::Format::Table, outcome)?),
+        Format::Json => Some(Printer::new(printer::Format::Json, outcome)?),
+        Format::Csv => Some(Printer::new(printer::Format::Csv, outcome)?),
         Format::Hex => None,
     };
 
@@ -96,26 +93,19 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
                 break;
             }
         };
-        let result = decoder.decode_as(Framing::Wired, bytes, &mut buffer);
-        if let Some(printer) = &mut printer {
-            let place = format!("{target}, telegram {number}");
-            let context =
-                Context { place: &place, created: Some(time), gateway: None, meters: &keys.meters, outcome };
-            print_telegram(printer, &result, None, &context, &mut decoder)?;
-            printer.flush()?;
-        } else {
-            print_hex(time, bytes)?;
+        let place = Place::new(format_args!("{target}, telegram {number}"));
+        let received = Received::new(bytes).with_time(time).with_framing(Framing::Wired).with_place(place);
+        let item = receiver.receive(received.clone());
+        match &mut printer {
+            Some(printer) => printer.print(&item)?,
+            None => writeln!(stdout::lock(), "{received}").map_err(Fatal::output)?,
         }
-        if let Ok(sequel) = result.map(|telegram| Sequel::of(&telegram)) {
-            readout.set_sequel(sequel);
+        stdout::flush().map_err(Fatal::output)?;
+        if let Some(telegram) =
+            item.as_ref().map_or_else(Error::readout, Some).and_then(|read| read.telegram())
+        {
+            readout.set_sequel(Sequel::of(&telegram));
         }
     }
     Ok(())
-}
-
-fn print_hex(time: Time, bytes: &[u8]) -> Result<(), Fatal> {
-    let mut line = format!("{time} ").into_bytes();
-    hex::push(&mut line, bytes.iter().copied());
-    line.push(b'\n');
-    io::stdout().write_all(&line).map_err(Fatal::output)
 }

@@ -2,13 +2,15 @@
 
 use std::{ffi::OsString, io, thread, time::Duration};
 
-use mbus_app::Framing;
-use mbus_host::port::{Connection, PortName, Server};
+use mbus_host::{
+    Error, Framing,
+    port::{Connection, PortName, Server},
+};
 use mbus_master::{Baud, Config, Habit, LongFrame, Port, Simulator};
 
 use super::{connection::trace, parse_subcode};
 use crate::{
-    input::{self, Event},
+    inputs,
     outcome::{Fatal, Outcome},
 };
 
@@ -107,26 +109,26 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
 
 fn load(file: &OsString, outcome: &Outcome) -> Result<Simulator, Fatal> {
     let mut meters = Simulator::new();
-    input::read(std::slice::from_ref(file), outcome, &mut |event| {
-        match event {
-            Event::Telegram(place, received) => {
-                let is_stored = received.framing == Some(Framing::Stored);
-                match if is_stored {
-                    LongFrame::parse_stored(received.bytes)
-                } else {
-                    LongFrame::parse(received.bytes)
-                } {
-                    Ok(frame) => meters.add(frame),
-                    Err(error) => {
-                        outcome.fail(format_args!("{place}: left out, as it is no wired telegram: {error}"))
-                    }
-                }
+    for item in inputs::readouts(std::slice::from_ref(file)) {
+        // A meter is served without its key, so only the bytes count.
+        let readout = item.as_ref().map_or_else(Error::readout, Some);
+        let Some((received, place)) = readout.and_then(|readout| readout.received().zip(readout.place()))
+        else {
+            item.err().map_or(Ok(()), |error| outcome.note(&error))?;
+            continue;
+        };
+        let parse = if received.framing() == Some(Framing::Stored) {
+            LongFrame::parse_stored
+        } else {
+            LongFrame::parse
+        };
+        match parse(received.bytes()) {
+            Ok(frame) => meters.add(frame),
+            Err(error) => {
+                outcome.fail(format_args!("{place}: left out, as it is no wired telegram: {error}"))
             }
-            Event::BadLine(place, error) => outcome.fail(format_args!("{place}: left out: {error}")),
-            Event::Pause => {}
         }
-        Ok(())
-    })?;
+    }
     match meters.meter_count() {
         0 => Err(Fatal::new(format_args!("{}: there is no wired telegram to serve", file.display()))),
         _ => Ok(meters),

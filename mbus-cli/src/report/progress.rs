@@ -9,7 +9,7 @@ use std::{
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::outcome::Outcome;
+use crate::outcome::{Fatal, Outcome};
 
 /// A conversion that ends sooner shows nothing.
 const DELAY: Duration = Duration::from_millis(500);
@@ -18,7 +18,7 @@ pub struct Progress<'a> {
     bar: ProgressBar,
     start: Instant,
     is_writing: Cell<bool>,
-    pub outcome: &'a Outcome,
+    outcome: &'a Outcome,
 }
 
 impl<'a> Progress<'a> {
@@ -32,7 +32,7 @@ impl<'a> Progress<'a> {
     }
 
     pub fn start_reading(&self) {
-        self.start_counting("{spinner} {human_pos} telegrams read");
+        self.start_counting("{spinner} {human_pos} readouts read");
     }
 
     pub fn start_writing(&self) {
@@ -51,7 +51,7 @@ impl<'a> Progress<'a> {
         self.advance(1);
     }
 
-    /// A report that streams goes on counting its telegrams.
+    /// A report that streams goes on counting its readouts.
     pub fn wrote(&self, bytes: usize) {
         if self.is_writing.get() {
             self.advance(bytes);
@@ -73,6 +73,10 @@ impl<'a> Progress<'a> {
         self.bar.finish_and_clear();
     }
 
+    pub fn note(&self, error: &mbus_host::Error) -> Result<(), Fatal> {
+        self.bar.suspend(|| self.outcome.note(error))
+    }
+
     pub fn warn(&self, message: impl Display) {
         self.bar.suspend(|| self.outcome.warn(message));
     }
@@ -81,8 +85,8 @@ impl<'a> Progress<'a> {
         self.bar.suspend(|| self.outcome.fail(message));
     }
 
-    /// A file cannot be written, and the others still are.
-    pub fn unwritable(&self, message: impl Display) {
+    /// A file cannot be read or written, and the others still are.
+    pub fn unusable_file(&self, message: impl Display) {
         self.bar.suspend(|| self.outcome.unreadable(message));
     }
 }

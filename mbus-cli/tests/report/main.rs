@@ -6,10 +6,11 @@ mod gateway_rows;
 mod out;
 mod post;
 mod telegrams;
+mod times;
 
 use common::*;
 
-const SETTINGS: [&str; 4] = ["--serial", "0016002609", "--time", "2026-01-01T00:00:00"];
+const SETTINGS: [&str; 4] = ["--serial", "0016002609", "--time", "2026-01-01T00:00:00Z"];
 
 fn arguments<'a>(template: &'a str, more: &[&'a str]) -> Vec<&'a str> {
     [&["report", "--template", template], &SETTINGS[..], more].concat()

@@ -81,3 +81,41 @@ fn a_write_that_fails_leaves_no_file() {
         assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write"));
     }
 }
+
+#[test]
+fn an_input_that_cannot_be_read_gives_no_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (out, workbook) = (folder.path().join("out"), folder.path().join("rows.xlsx"));
+    fs::write(&workbook, b"PK\x03\x04").unwrap();
+    for (template, input) in [("2108", two_meters()), ("csv-10", two_meters()), ("2005", "event;boot".into())]
+    {
+        let run = report(template, &["--out", out.to_str().unwrap(), "-", "no-such-file"], &input);
+        assert_eq!((run.status, names(&out)), (2, vec![]), "{template}");
+        assert!(run.stderr.contains("no-such-file") && run.stderr.contains("no report"), "{}", run.stderr);
+    }
+    let run =
+        report("2108", &["--out", out.to_str().unwrap(), "-", workbook.to_str().unwrap()], two_meters());
+    assert_eq!((run.status, names(&out)), (2, vec![]));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_finishes_the_file_of_a_live_receiver() {
+    use std::io::{BufRead, BufReader, Write};
+    for signal in ["INT", "TERM"] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut child =
+            command(&arguments("csv-10", &["--out", folder.path().to_str().unwrap()])).spawn().unwrap();
+        let mut input = child.stdin.take().unwrap();
+        writeln!(input, "{}nonsense", two_meters()).unwrap();
+        // The message about the last line shows that those before it have been taken.
+        let mut messages = BufReader::new(child.stderr.take().unwrap());
+        messages.read_line(&mut String::new()).unwrap();
+        let kill = format!("kill -s {signal} {}", child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        assert_eq!(child.wait().unwrap().code(), Some(1));
+        assert_eq!(names(folder.path()), ["0016002609_20260101000000_csv-10.csv"]);
+        let written = fs::read(folder.path().join(&names(folder.path())[0])).unwrap();
+        assert_eq!(written, report("csv-10", &[], two_meters()).stdout);
+    }
+}

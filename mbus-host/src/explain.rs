@@ -1,0 +1,250 @@
+//! A telegram byte by byte: each range of bytes beside its meaning.
+
+use std::{fmt, ops::Range};
+
+use mbus_app::{Content, Framing, Security, Telegram};
+use wmbus::Decoder;
+
+use crate::{Fault, harmless};
+
+const BYTES_A_LINE: usize = 10;
+/// The number of the meaning that a byte has until it gets its own.
+const UNMARKED: usize = 0;
+
+/// Each range of a telegram's bytes beside its meaning, from [`Receiver::explain`](crate::Receiver::explain).
+///
+/// `Display` prints it as `mbus decode --explain` does. The words are for people, and may change.
+#[derive(Clone, Debug)]
+pub struct Explanation {
+    frame: Vec<Span>,
+    rebuilt: Vec<Span>,
+    fault: Option<Fault>,
+    /// The byte that the fault's offset names.
+    failed_at: usize,
+}
+
+/// Bytes that follow each other and have one meaning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Span {
+    start: usize,
+    bytes: Vec<u8>,
+    meaning: String,
+}
+
+/// The bytes of a telegram, and how they are to be taken.
+#[derive(Clone, Copy)]
+pub(crate) struct Frame<'a> {
+    pub(crate) framing: Option<Framing>,
+    pub(crate) skipped: usize,
+    pub(crate) bytes: &'a [u8],
+}
+
+impl Explanation {
+    /// The bytes as received, in order. Encrypted ones are shown decrypted where that was done.
+    pub fn spans(&self) -> &[Span] {
+        &self.frame
+    }
+
+    /// The payload, if it was put together or expanded and so has no place among the bytes as received.
+    pub fn rebuilt_spans(&self) -> &[Span] {
+        &self.rebuilt
+    }
+
+    pub(crate) fn new(
+        decoder: &Decoder<'_>,
+        Frame { framing, skipped, bytes }: Frame<'_>,
+        telegram: Option<Telegram<'_>>,
+        fault: Option<&Fault>,
+        buffer: &mut [u8],
+    ) -> Self {
+        let mut frame = Sheet::new(bytes, "not decoded");
+        let given = bytes.get(skipped..).unwrap_or(&[]);
+        let is_framed = framing != Some(Framing::Records);
+        let own = if is_framed { wmbus::without_sync_word(given) } else { given };
+        let start = bytes.len() - own.len();
+        frame.mark(bytes.iter().copied().enumerate().take(start), "sync word".into());
+        frame.mark(bytes.iter().copied().enumerate().take(skipped), "skipped".into());
+        decoder.explain(framing, own, buffer, |part| {
+            // A part goes round the CRCs, which come first.
+            let is_free = |offset: &usize| frame.cells[*offset].meaning == UNMARKED;
+            let free: Vec<_> = (start + part.offset()..bytes.len()).filter(is_free).collect();
+            frame.mark(free.into_iter().zip(part.as_bytes().iter().copied()), part.to_string());
+        });
+
+        let mut rebuilt = Sheet::new(&[], "");
+        let mut failed_at = fault.and_then(Fault::offset).unwrap_or(0);
+        match telegram {
+            Some(telegram) if telegram.is_rebuilt() => {
+                rebuilt = Sheet::new(telegram.payload(), "");
+                rebuilt.mark_payload(&telegram, 0);
+                failed_at = failed_at.saturating_sub(skipped);
+            }
+            _ => {
+                telegram.inspect(|telegram| frame.mark_payload(telegram, start));
+                failed_at += start.saturating_sub(skipped);
+            }
+        }
+        Self { frame: frame.spans(), rebuilt: rebuilt.spans(), fault: fault.cloned(), failed_at }
+    }
+
+    /// Prints `spans`, with a pointer at the byte that failed.
+    fn write(&self, f: &mut fmt::Formatter<'_>, spans: &[Span], fault: Option<&Fault>) -> fmt::Result {
+        let len = spans.last().map_or(0, |span| span.range().end);
+        let failed_at = self.failed_at.min(len);
+        for span in spans {
+            for (index, line) in span.bytes.chunks(BYTES_A_LINE).enumerate() {
+                let start = span.start + index * BYTES_A_LINE;
+                let end = start + line.len();
+                let range = if line.len() == 1 { start.to_string() } else { format!("{start}-{}", end - 1) };
+                let bytes: String = line.iter().map(|byte| format!("{byte:02x} ")).collect();
+                let meaning = harmless(if index == 0 { &span.meaning } else { "" });
+                writeln!(f, "{}", format!("{range:>9}  {bytes:0$} {meaning}", 3 * BYTES_A_LINE).trim_end())?;
+                // Bytes that end too soon fail just behind the last.
+                if let Some(fault) = fault
+                    && ((start..end).contains(&failed_at) || failed_at == end && end == len)
+                {
+                    writeln!(f, "{:1$}^^ {fault}", "", 11 + 3 * (failed_at - start))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.rebuilt.is_empty() {
+            return self.write(f, &self.frame, self.fault.as_ref());
+        }
+        self.write(f, &self.frame, None)?;
+        writeln!(f, "the payload, put together or expanded")?;
+        self.write(f, &self.rebuilt, self.fault.as_ref())
+    }
+}
+
+impl Span {
+    /// Where the bytes lie.
+    pub fn range(&self) -> Range<usize> {
+        self.start..self.start + self.bytes.len()
+    }
+
+    /// The bytes.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// What they mean, for people. It may hold a meter's own text.
+    pub fn meaning(&self) -> &str {
+        &self.meaning
+    }
+}
+
+/// Bytes while they are given their meanings.
+struct Sheet {
+    cells: Vec<Cell>,
+    meanings: Vec<String>,
+}
+
+struct Cell {
+    byte: u8,
+    meaning: usize,
+}
+
+impl Sheet {
+    fn new(bytes: &[u8], meaning: &str) -> Self {
+        Self {
+            cells: bytes.iter().map(|byte| Cell { byte: *byte, meaning: UNMARKED }).collect(),
+            meanings: vec![meaning.into()],
+        }
+    }
+
+    fn mark(&mut self, bytes: impl Iterator<Item = (usize, u8)>, meaning: String) {
+        for (offset, byte) in bytes {
+            if let Some(cell) = self.cells.get_mut(offset) {
+                *cell = Cell { byte, meaning: self.meanings.len() };
+            }
+        }
+        self.meanings.push(meaning);
+    }
+
+    /// `start` is where the telegram's own first byte lies among the cells.
+    fn mark_payload(&mut self, telegram: &Telegram<'_>, start: usize) {
+        let place = |position| start + telegram.input_offset(position);
+        let payload = telegram.payload();
+        let is_decrypted = telegram.security() >= Security::Decrypted;
+        let mut mark = |start: usize, end: usize, meaning: String| {
+            let note = if is_decrypted && end + telegram.unprotected_len() <= payload.len() {
+                " [decrypted]"
+            } else {
+                ""
+            };
+            let bytes = payload.iter().enumerate().take(end).skip(start);
+            self.mark(bytes.map(|(position, byte)| (place(position), *byte)), meaning + note);
+        };
+        if telegram.content() != Content::Records && telegram.records().next().is_none() {
+            let reason = telegram.application_error().map(|error| format!(": {error}")).unwrap_or_default();
+            return mark(
+                0,
+                payload.len(),
+                format!("payload: {}{reason}", telegram.content().name().replace('-', " ")),
+            );
+        }
+        let mut done = 0;
+        for record in telegram.records() {
+            let Ok(record) = record else {
+                return mark(done, payload.len(), "not decoded".into());
+            };
+            let (start, end) = (record.position(), record.position() + record.as_bytes().len());
+            let (vif_start, data_start) = (start + record.dif().len(), end - record.data().len());
+            if !record.dif().is_empty() {
+                mark(done, start, "filler".into());
+            }
+            let (function, storage, tariff, subunit) =
+                (record.function(), record.storage(), record.tariff(), record.subunit());
+            mark(
+                start,
+                vif_start,
+                format!("DIF: {function}, storage {storage}, tariff {tariff}, subunit {subunit}"),
+            );
+            let scale = Some(record.exponent())
+                .filter(|exponent| *exponent != 0)
+                .map(|exponent| format!(" x 10^{exponent}"));
+            mark(
+                vif_start,
+                data_start,
+                format!("VIF: {}{} {}", record.quantity(), scale.unwrap_or_default(), record.unit())
+                    .trim_end()
+                    .into(),
+            );
+            mark(data_start, end, format!("  {record}"));
+            done = end;
+        }
+        let end_mark =
+            telegram.manufacturer_data().map_or(payload.len(), |data| payload.len() - data.len() - 1);
+        if telegram.records().all(|record| record.is_ok_and(|record| !record.dif().is_empty())) {
+            mark(done, end_mark, "filler".into());
+        }
+        mark(
+            end_mark,
+            end_mark + 1,
+            if telegram.more_records_follow() == Some(true) {
+                "more records follow"
+            } else {
+                "end of records"
+            }
+            .into(),
+        );
+        mark(end_mark + 1, payload.len(), "manufacturer data".into());
+    }
+
+    fn spans(&self) -> Vec<Span> {
+        let mut end = 0;
+        let runs = self.cells.chunk_by(|one, next| one.meaning == next.meaning);
+        runs.map(|run| {
+            end += run.len();
+            let bytes = run.iter().map(|cell| cell.byte).collect();
+            Span { start: end - run.len(), bytes, meaning: self.meanings[run[0].meaning].clone() }
+        })
+        .collect()
+    }
+}
