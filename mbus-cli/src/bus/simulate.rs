@@ -114,7 +114,11 @@ fn load(file: &OsString, outcome: &Outcome) -> Result<Simulator, Fatal> {
         let readout = item.as_ref().map_or_else(Error::readout, Some);
         let Some((received, place)) = readout.and_then(|readout| readout.received().zip(readout.place()))
         else {
-            item.err().map_or(Ok(()), |error| outcome.note(&error))?;
+            match (&item, readout.and_then(|readout| readout.place().zip(readout.fault()))) {
+                (_, Some((place, fault))) => outcome.fail(format_args!("{place}: left out: {fault}")),
+                (Err(error), None) => outcome.note(error)?,
+                (Ok(_), None) => {}
+            }
             continue;
         };
         let parse = if received.framing() == Some(Framing::Stored) {
