@@ -197,6 +197,12 @@ impl Header {
         Self { meter: self.meter.or(meter), ..self }
     }
 
+    /// The same about `meter`, whichever it has named.
+    #[must_use]
+    pub const fn with_meter(self, meter: Identity) -> Self {
+        Self { meter: Some(meter), ..self }
+    }
+
     /// Reads the CI that `bytes` start with and its header, and gives the bytes behind them too.
     /// No bytes at all are a header without fields, and [`Content::Empty`].
     #[inline]

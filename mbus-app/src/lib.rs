@@ -68,6 +68,7 @@ mod status;
 mod telegram;
 mod unit;
 mod value;
+pub mod vendor;
 mod vif;
 
 pub use chrono;

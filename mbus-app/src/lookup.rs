@@ -180,7 +180,7 @@ impl<'a> Telegram<'a> {
 
     fn explain(&self, Miss { kind, culprit }: Miss<Record<'_>>) -> Error {
         match culprit {
-            Some(record) => kind.at(self.input_offset(record.position())),
+            Some(record) => kind.at(self.input_offset(self.source_of(&record).start)),
             None => self.records().find_map(Result::err).unwrap_or(kind.at(self.input_offset(0))),
         }
     }

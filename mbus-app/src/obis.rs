@@ -127,6 +127,8 @@ enum Which {
 impl Record<'_> {
     /// The record's OBIS code in a meter of this type. Where there is no sure code there is none.
     ///
+    /// A [family](crate::vendor) whose meters have device types of their own supplies the standard one.
+    ///
     /// The table rests on open implementations and has not been checked against the OMS list.
     #[inline]
     pub fn obis(&self, device_type: DeviceType) -> Option<Obis> {
@@ -143,7 +145,7 @@ impl Record<'_> {
         };
         let medium = match self.quantity() {
             Quantity::ErrorFlags | Quantity::FabricationNumber | Quantity::OperatingTime => Medium::Any,
-            _ => Medium::of(device_type),
+            _ => Medium::of(self.medium().unwrap_or(device_type)),
         };
         let [c, d, e] = groups_c_to_e(medium, self.quantity(), modifier, which)?;
         Some(Obis([medium as u8, 0, c, d, e, NOT_USED]))

@@ -3,7 +3,10 @@
 use alloc::vec::Vec;
 use core::{fmt, ops::Range};
 
-use crate::{Framing, Header, Link, Payload, Telegram};
+use crate::{
+    Framing, Header, Link, Payload, Telegram,
+    vendor::{Translation, Vendor},
+};
 
 /// A copy of a [`Telegram`] with all that it knows: the bytes as received, the payload as decrypted,
 /// the protection of each record and the offsets for errors. It holds no key.
@@ -19,7 +22,7 @@ use crate::{Framing, Header, Link, Payload, Telegram};
 /// ```
 #[derive(Clone)]
 pub struct OwnedTelegram {
-    /// The bytes as received, then the body and the payload unless they are a part of those.
+    /// The bytes as received, then the body and the payload unless they are a part of those, then the translation.
     bytes: Vec<u8>,
     received_len: usize,
     body: Range<usize>,
@@ -28,6 +31,7 @@ pub struct OwnedTelegram {
     header: Header,
     /// All that is known of the payload, without its bytes.
     facts: Payload<'static>,
+    translation: Option<(&'static Vendor, Range<usize>)>,
 }
 
 impl OwnedTelegram {
@@ -36,7 +40,14 @@ impl OwnedTelegram {
     #[expect(clippy::indexing_slicing, reason = "the ranges come from `keep`, and nothing changes later")]
     pub fn telegram(&self) -> Telegram<'_> {
         let link = Link::new(self.framing, &self.bytes[..self.received_len], &self.bytes[self.body.clone()]);
-        Telegram::from_parts(link, self.header, self.facts.with_bytes(&self.bytes[self.payload.clone()]))
+        let telegram =
+            Telegram::from_parts(link, self.header, self.facts.with_bytes(&self.bytes[self.payload.clone()]));
+        match &self.translation {
+            Some((vendor, range)) => {
+                telegram.with_translation(Translation::new(vendor, &self.bytes[range.clone()]))
+            }
+            None => telegram,
+        }
     }
 }
 
@@ -58,6 +69,7 @@ impl From<Telegram<'_>> for OwnedTelegram {
             received_len: bytes.len(),
             body: keep(&mut bytes, link.body(), link.framing().input_offset(0)),
             payload: keep(&mut bytes, payload.bytes, telegram.input_offset(0)),
+            translation: telegram.translation().map(|made| (made.vendor, keep(&mut bytes, made.bytes, 0))),
             bytes,
             framing: link.framing(),
             header,
@@ -74,7 +86,8 @@ impl From<&Telegram<'_>> for OwnedTelegram {
 
 impl PartialEq for OwnedTelegram {
     fn eq(&self, other: &Self) -> bool {
-        self.telegram().into_parts() == other.telegram().into_parts()
+        let [own, other] = [self, other].map(Self::telegram);
+        own.into_parts() == other.into_parts() && own.translation() == other.translation()
     }
 }
 

@@ -1,10 +1,12 @@
 //! The one type that a telegram ends in, however it came.
 
+use core::ops::Range;
+
 use mbus_frame::{Ci, Control, Identity, LongFrame, MeterId, PrimaryAddress};
 
 use crate::{
     ApplicationError, Content, Error, ErrorKind, FragmentControl, Framing, Header, HeaderForm, Link, Payload,
-    Record, Records, Security, ci, dif, link::Origin, record::FixedData,
+    Record, Records, Security, ci, dif, link::Origin, record::FixedData, vendor::Translation,
 };
 
 /// The C and A fields, which stand before the CI of a wired frame.
@@ -21,6 +23,7 @@ pub struct Telegram<'a> {
     link: Link<'a>,
     header: Header,
     payload: Payload<'a>,
+    translation: Option<Translation<'a>>,
 }
 
 impl<'a> Telegram<'a> {
@@ -52,11 +55,11 @@ impl<'a> Telegram<'a> {
             _ if header.announces_encryption(link.framing()) => Content::Encrypted,
             content => content,
         };
-        Ok(Self {
+        Ok(Self::from_parts(
             link,
             header,
-            payload: Payload { start: Some(place_of(rest)), ..Payload::new(content, rest) },
-        })
+            Payload { start: Some(place_of(rest)), ..Payload::new(content, rest) },
+        ))
     }
 
     /// Records with no frame or header, as in a LoRaWAN payload, behind `skip` bytes of the device's own.
@@ -66,7 +69,7 @@ impl<'a> Telegram<'a> {
     pub fn from_records(bytes: &'a [u8], skip: usize) -> Result<Self, Error> {
         let records = bytes.get(skip..).ok_or(ErrorKind::TruncatedPrefix.at(bytes.len()))?;
         let payload = Payload { start: Some(skip), ..Payload::new(Content::Records, records) };
-        Ok(Self { link: Link::new(Framing::Records, bytes, &[]), header: Header::default(), payload })
+        Ok(Self::from_parts(Link::new(Framing::Records, bytes, &[]), Header::default(), payload))
     }
 
     /// The same about `meter`, unless it names a meter itself.
@@ -78,13 +81,37 @@ impl<'a> Telegram<'a> {
     /// A telegram from what a link or security layer has read. The caller vouches for the parts.
     #[inline]
     pub const fn from_parts(link: Link<'a>, header: Header, payload: Payload<'a>) -> Self {
-        Self { link, header, payload }
+        Self { link, header, payload, translation: None }
     }
 
-    /// The inverse of [`from_parts`](Self::from_parts).
+    /// The inverse of [`from_parts`](Self::from_parts). A translation is not among the parts.
     #[inline]
     pub const fn into_parts(self) -> (Link<'a>, Header, Payload<'a>) {
         (self.link, self.header, self.payload)
+    }
+
+    /// The same with what a [family](crate::vendor) has made of its payload.
+    #[must_use]
+    pub const fn with_translation(self, translation: Translation<'a>) -> Self {
+        Self { translation: Some(translation), ..self }
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn translation(&self) -> Option<Translation<'a>> {
+        self.translation
+    }
+
+    /// The name of the [family](crate::vendor) that has read the payload, such as `techem-water`.
+    pub fn vendor(&self) -> Option<&'static str> {
+        self.translation.map(|translation| translation.vendor.name())
+    }
+
+    /// Where in the [payload](Self::payload) the bytes lie that one of its records was read from.
+    /// For a [translated](Record::is_translated) record, that is the manufacturer's field.
+    pub fn source_of(&self, record: &Record<'_>) -> Range<usize> {
+        let position = record.position();
+        let of_translated = || self.translation?.source(position.checked_sub(self.payload.bytes.len())?);
+        of_translated().unwrap_or(position..position + record.as_bytes().len())
     }
 
     /// The record whose [`position`](Record::position) this is, without a walk over those before it.
@@ -93,7 +120,7 @@ impl<'a> Telegram<'a> {
         self.records().record_at(position)
     }
 
-    /// The records, in the meter's order.
+    /// The records, in the meter's order, and then any that a [family](crate::vendor) has translated.
     ///
     /// A telegram that is still encrypted or compact gives one error. Other content gives nothing,
     /// but for a command that is made of records: see [`is_from_meter`](Self::is_from_meter).
@@ -109,7 +136,13 @@ impl<'a> Telegram<'a> {
                     None => Records::failing(ErrorKind::FixedDataLength, self.origin()),
                 }
             }
-            (Content::Records, _) => records,
+            (Content::Records | Content::Manufacturer, _) => {
+                let own = if content == Content::Records { records } else { Records::new(&[]) };
+                match self.translation {
+                    Some(translation) => own.with_translation(translation, bytes.len()),
+                    None => own,
+                }
+            }
             (Content::Command, _) if self.header.ci().is_some_and(ci::is_command_with_records) => {
                 records.with_actions(!self.is_pushed())
             }
@@ -207,7 +240,7 @@ impl<'a> Telegram<'a> {
         self.payload.withheld_len
     }
 
-    /// Whether the payload was put together from fragments, expanded from a compact frame or translated.
+    /// Whether the payload was put together from fragments, expanded from a compact frame or replaced.
     pub fn is_rebuilt(&self) -> bool {
         self.payload.start.is_none()
     }

@@ -86,6 +86,8 @@ pub(crate) struct Notes<'a> {
 
 impl<'a> DataPoint<'a> {
     pub(crate) fn of_record(record: Record<'a>) -> Self {
+        // A gateway knows no manufacturer's VIF, and those who read its reports expect that.
+        let record = record.by_its_codes();
         let exponent = record.exponent();
         let value = match record.unscaled_value() {
             Value::Number(number) => number.shifted(exponent).map_or(Value::Invalid, Value::Number),

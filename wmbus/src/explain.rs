@@ -7,6 +7,7 @@ use core::fmt;
 use mbus_app::{DeviceType, Framing, Header, HeaderForm, Link};
 
 use crate::{
+    family::Lookup,
     formats::{CRC_LEN, blocks, up_to_frame_end},
     framing::without_stray_crc,
     layers::Layers,
@@ -65,10 +66,10 @@ impl fmt::Display for Part<'_> {
     }
 }
 
-pub(crate) fn parts(link: Link<'_>, each: &mut dyn FnMut(Part<'_>)) {
+pub(crate) fn parts(link: Link<'_>, families: Lookup<'_>, each: &mut dyn FnMut(Part<'_>)) {
     framing_parts(&link, each);
     // Where a layer is at fault, the parts before it are all that there is to say.
-    let _ = Namer { layers: Layers::new(link), position: 0, each }.name_layers();
+    let _ = Namer { layers: Layers::new(link), position: 0, each }.name_layers(&families);
 }
 
 /// Names the bytes that are no part of the link's body.
@@ -127,7 +128,8 @@ impl Namer<'_, '_> {
         self.field(self.layers.position().saturating_sub(self.position), name, Shown::Nothing);
     }
 
-    fn name_layers(mut self) -> Option<()> {
+    fn name_layers(mut self, families: &Lookup<'_>) -> Option<()> {
+        families.put_sender_in_order(&mut self.layers);
         self.name_link()?;
         self.layers.take_ell().ok()?;
         self.read_since("extended link layer");
@@ -143,6 +145,8 @@ impl Namer<'_, '_> {
             self.field(self.layers.rest().len(), "fragment", Shown::Nothing);
             return None;
         }
+        families.skip_wrapper(&mut self.layers).ok()?;
+        self.read_since("manufacturer's wrapper");
         self.field(1, "CI field", Shown::Nothing);
         self.layers.take_header().ok()?;
         self.name_header()
@@ -154,13 +158,18 @@ impl Namer<'_, '_> {
             return None;
         }
         self.field(1, "C field", Shown::Nothing);
-        if is_wireless {
-            self.field(2, "sender's manufacturer", Shown::Manufacturer(*self.layers.header()));
-            self.field(4, "sender's ID", Shown::Id(*self.layers.header()));
+        if !is_wireless {
+            self.field(1, "primary address", Shown::Number);
+            return Some(());
+        }
+        let header = *self.layers.header();
+        self.field(2, "sender's manufacturer", Shown::Manufacturer(header));
+        if header.identity() == self.layers.link().sender() {
+            self.field(4, "sender's ID", Shown::Id(header));
             self.field(1, "sender's version", Shown::Number);
             self.field(1, "sender's device type", Shown::DeviceType);
         } else {
-            self.field(1, "primary address", Shown::Number);
+            self.field(6, "sender's address in the manufacturer's own order, with the ID", Shown::Id(header));
         }
         Some(())
     }

@@ -8,7 +8,7 @@
 //! It keeps its place and the meter that has been named so far. So a step can fail with a bare
 //! [`ErrorKind`], and [`Layers::error`] still says where the fault lies and whose telegram it is.
 
-use mbus_app::{Ci, Content, Framing, Header, HeaderForm, Link, Payload, Telegram};
+use mbus_app::{Ci, Content, Header, HeaderForm, Identity, Link, Payload, Telegram};
 
 use crate::{
     Error, ErrorKind,
@@ -16,7 +16,7 @@ use crate::{
     ell::Ell,
     error::Failure,
     formats::{LINK_HEADER_LEN, check_crc},
-    parse::{Parsed, le_u16},
+    parse::{Parsed, le_u16, take},
 };
 
 /// The length of a wired frame's C and A fields.
@@ -66,6 +66,11 @@ impl<'a> Layers<'a> {
         self.rest
     }
 
+    /// Names another meter than the bytes do when they are read in the standard way.
+    pub(crate) fn rename_meter(&mut self, meter: Identity) {
+        self.header = self.header.with_meter(meter);
+    }
+
     /// Goes on in a decrypted copy of the frame's last bytes.
     pub(crate) const fn continue_in_plain(&mut self, plain: &'a [u8]) {
         self.rest = plain;
@@ -82,6 +87,10 @@ impl<'a> Layers<'a> {
         let (rest, value) = parser(self.rest).map_err(|_| ErrorKind::Truncated)?;
         self.rest = rest;
         Ok(value)
+    }
+
+    pub(crate) fn skip(&mut self, len: usize) -> Result<(), ErrorKind> {
+        self.take(take(len)).map(drop)
     }
 
     /// Reads the extended link layer up to its payload CRC, if the frame has one.
@@ -172,31 +181,6 @@ impl<'a> Layers<'a> {
             }
         };
         Error { offset, kind, header: self.header, wireless: Some(framing.is_wireless()), looks_decrypted }
-    }
-
-    /// Reads as far as is possible without a key or any state.
-    pub(crate) fn peek(mut self) -> Result<Telegram<'a>, Error> {
-        if self.link.framing() == Framing::Records {
-            return Ok(Telegram::from_records(self.link.as_bytes(), 0)?);
-        }
-        let content = self.skip_to_payload().map_err(|kind| self.error(kind.into()))?;
-        Ok(self.telegram(self.payload(content)))
-    }
-
-    fn skip_to_payload(&mut self) -> Result<Content, ErrorKind> {
-        self.take_ell()?;
-        if self.is_link_encrypted() {
-            return Ok(Content::Encrypted);
-        }
-        self.take_payload_crc()?;
-        if let Some(afl) = self.take_afl()?.filter(|afl| afl.fragment.is_fragment()) {
-            if afl.fragment.is_first() {
-                self.take_header()?;
-            }
-            return Ok(Content::Fragment);
-        }
-        let content = self.take_header()?;
-        Ok(if self.is_encrypted() { Content::Encrypted } else { content })
     }
 }
 

@@ -2,6 +2,7 @@
 //!
 //! [`decode`] takes bytes in any framing and a key, and gives a [`Telegram`](mbus_app::Telegram).
 //! A [`Decoder`] adds options and state: fragments, compact frames and replay protection.
+//! With [families](family) it also reads manufacturers' own payloads.
 //! An [`Encoder`] goes the other way, and [`LineCoding`] talks to a radio chip.
 //! Nothing needs a heap, and no input causes a panic.
 //!
@@ -50,6 +51,7 @@ mod ell;
 mod encoder;
 mod error;
 mod explain;
+pub mod family;
 mod formats;
 mod framing;
 mod keys;

@@ -91,6 +91,8 @@ impl<'a> FixedData<'a> {
             position,
             in_command: false,
             is_unprotected: false,
+            vendor: None,
+            is_translated: false,
         })
     }
 }

@@ -10,12 +10,15 @@ use crate::{
     Error, ErrorKind,
     dif::{FILLER, MANUFACTURER_DATA, MORE_RECORDS_FOLLOW},
     link::Origin,
+    vendor::{SOURCE_LEN, Translation, Vendor},
 };
 
 /// The records of a telegram, each decoded when it is asked for.
 ///
 /// An unknown code or an invalid value is no error. Where the length of a record cannot be known,
 /// the iterator gives one error and ends; the records before it are good.
+///
+/// [Translated](Record::is_translated) records come behind the payload's own, and before such an error.
 #[derive(Clone, Debug)]
 pub struct Records<'a> {
     rest: &'a [u8],
@@ -25,6 +28,7 @@ pub struct Records<'a> {
     origin: Origin,
     high_byte_first: bool,
     in_command: bool,
+    vendor: Option<&'static Vendor>,
     tail: Tail<'a>,
 }
 
@@ -34,6 +38,31 @@ enum Tail<'a> {
     Nothing,
     Error(ErrorKind),
     Counters(FixedData<'a>),
+    Translated(Translated<'a>),
+}
+
+/// The records of a translation that have not been given yet.
+#[derive(Clone, Copy, Debug)]
+struct Translated<'a> {
+    translation: Translation<'a>,
+    /// The position of the translation's first byte, which is the length of the payload.
+    start: usize,
+    /// How many of its bytes have been walked.
+    walked_len: usize,
+}
+
+impl<'a> Translated<'a> {
+    fn next_record(&mut self) -> Option<Record<'a>> {
+        let offset = self.walked_len + SOURCE_LEN;
+        let record = Records::new(self.translation.bytes.get(offset..)?).take_record().ok()?;
+        self.walked_len = offset + record.bytes.len();
+        Some(Record {
+            position: self.start + offset,
+            vendor: Some(self.translation.vendor),
+            is_translated: true,
+            ..record
+        })
+    }
 }
 
 impl<'a> Records<'a> {
@@ -65,12 +94,19 @@ impl<'a> Records<'a> {
             origin,
             high_byte_first,
             in_command: false,
+            vendor: None,
             tail: Tail::Nothing,
         }
     }
 
     pub(crate) const fn with_actions(self, in_command: bool) -> Self {
         Self { in_command, ..self }
+    }
+
+    /// The same with the records of `translation` behind those of the payload, which has `payload_len`.
+    pub(crate) const fn with_translation(self, translation: Translation<'a>, payload_len: usize) -> Self {
+        let tail = Tail::Translated(Translated { translation, start: payload_len, walked_len: 0 });
+        Self { vendor: Some(translation.vendor), tail, ..self }
     }
 
     pub(crate) const fn failing(kind: ErrorKind, origin: Origin) -> Self {
@@ -99,8 +135,13 @@ impl<'a> Records<'a> {
 
     /// The record at `position` of a payload that has not been walked yet.
     pub(crate) fn record_at(mut self, position: usize) -> Option<Record<'a>> {
-        if let Tail::Counters(_) = self.tail {
-            return self.flatten().find(|counter| counter.position() == position);
+        match self.tail {
+            Tail::Counters(_) => return self.flatten().find(|counter| counter.position() == position),
+            Tail::Translated(mut translated) if position >= translated.start => {
+                translated.walked_len = (position - translated.start).checked_sub(SOURCE_LEN)?;
+                return translated.next_record();
+            }
+            _ => {}
         }
         self.rest = self.rest.get(position..)?;
         self.next()?.ok().filter(|record| record.position() == position)
@@ -124,6 +165,8 @@ impl<'a> Records<'a> {
             position: self.payload_len - self.rest.len(),
             in_command: self.in_command,
             is_unprotected: rest.len() < self.unprotected_len,
+            vendor: self.vendor,
+            is_translated: false,
         };
         self.rest = rest;
         Ok(record)
@@ -147,15 +190,20 @@ impl<'a> Iterator for Records<'a> {
         while let [FILLER, rest @ ..] = self.rest {
             self.rest = rest;
         }
-        match self.rest {
-            [MANUFACTURER_DATA | MORE_RECORDS_FOLLOW, ..] => None,
-            [_, ..] => Some(self.take_record().map_err(|fault| self.fail(fault))),
-            [] => match self.tail {
-                Tail::Nothing => None,
-                Tail::Error(kind) => Some(Err(self.fail(Fault { kind, remaining: 0 }))),
-                Tail::Counters(ref mut data) => data.next_counter().map(Ok),
+        let fault = match self.rest {
+            [] | [MANUFACTURER_DATA | MORE_RECORDS_FOLLOW, ..] => None,
+            _ => match self.take_record() {
+                Ok(record) => return Some(Ok(record)),
+                Err(fault) => Some(fault),
             },
-        }
+        };
+        let from_tail = match self.tail {
+            Tail::Nothing => None,
+            Tail::Error(kind) => return Some(Err(self.fail(Fault { kind, remaining: 0 }))),
+            Tail::Counters(ref mut data) => data.next_counter(),
+            Tail::Translated(ref mut translated) => translated.next_record(),
+        };
+        from_tail.map(Ok).or_else(|| Some(Err(self.fail(fault?))))
     }
 }
 

@@ -12,7 +12,8 @@ use core::fmt;
 
 use super::{coding::Format, field::Field, function::Function, syntax::Head};
 use crate::{
-    Modifier, Modifiers, Quantity, Text, Unit, Value, ValueKind,
+    DeviceType, Modifier, Modifiers, Quantity, Text, Unit, Value, ValueKind,
+    vendor::{AlarmBit, Vendor},
     vif::{Interpretation, Vif},
 };
 
@@ -33,6 +34,9 @@ pub struct Record<'a> {
     pub(super) position: usize,
     pub(super) in_command: bool,
     pub(super) is_unprotected: bool,
+    /// The family that the telegram belongs to, whether or not it has a say in this record.
+    pub(super) vendor: Option<&'static Vendor>,
+    pub(super) is_translated: bool,
 }
 
 impl<'a> Record<'a> {
@@ -49,13 +53,18 @@ impl<'a> Record<'a> {
             position: 0,
             in_command: false,
             is_unprotected: false,
+            vendor: None,
+            is_translated: false,
         })
     }
 
     /// What is measured.
     #[inline]
     pub fn quantity(&self) -> Quantity {
-        self.interpretation.meaning.quantity
+        match self.interpretation.meaning.quantity {
+            Quantity::ManufacturerSpecific if self.info_code().is_some() => Quantity::ErrorFlags,
+            quantity => quantity,
+        }
     }
 
     /// The value, in [`unit`](Self::unit).
@@ -154,6 +163,53 @@ impl<'a> Record<'a> {
         self.is_unprotected
     }
 
+    /// The name of the [family](crate::vendor) that has made this record, or has given meaning to its
+    /// manufacturer's VIF.
+    pub fn vendor(&self) -> Option<&'static str> {
+        self.vendor.filter(|_| self.is_translated || self.info_code().is_some()).map(Vendor::name)
+    }
+
+    /// Whether a family has made it from a manufacturer's own format. Its DIF, VIF and data are then
+    /// the standard's for its value, and were never sent.
+    pub const fn is_translated(&self) -> bool {
+        self.is_translated
+    }
+
+    /// The words for the bits that are set in a family's error flags, such as `leak`, from the lowest bit up.
+    /// A bit that has no known meaning has no word.
+    pub fn alarms(&self) -> impl Iterator<Item = &'static str> + Clone + use<'a> {
+        let words = match self.vendor {
+            Some(vendor) if self.is_translated && self.quantity() == Quantity::ErrorFlags => {
+                Some(vendor.alarms())
+            }
+            _ => self.info_code(),
+        };
+        let data = self.data();
+        let is_set =
+            move |bit: u8| data.get(usize::from(bit / 8)).is_some_and(|byte| byte >> (bit % 8) & 1 == 1);
+        words.into_iter().flatten().filter(move |(bit, _)| is_set(*bit)).map(|(_, word)| *word)
+    }
+
+    /// The record with the meaning that its DIF and VIF have for everyone, as a gateway's report shows it.
+    /// Error flags under a manufacturer's VIF are then manufacturer-specific again.
+    #[must_use]
+    pub fn by_its_codes(self) -> Self {
+        Self { vendor: self.vendor.filter(|_| self.is_translated), ..self }
+    }
+
+    /// The words for its bits, if it is one of the family's info codes.
+    #[inline]
+    fn info_code(&self) -> Option<&'static [AlarmBit]> {
+        let vendor = self.vendor?;
+        let is_own = self.interpretation.meaning.quantity == Quantity::ManufacturerSpecific;
+        vendor.info_code(self.head.vif.extensions, self.head.first_dif & 0xF).filter(|_| is_own)
+    }
+
+    /// The device type that the family gives for its own records, where the meter's says nothing.
+    pub(crate) fn medium(&self) -> Option<DeviceType> {
+        self.vendor?.medium()
+    }
+
     /// The radio telegram in a container record (`FD 3B`), from its L field and without CRCs.
     #[inline]
     pub fn container(&self) -> Option<&'a [u8]> {
@@ -203,6 +259,7 @@ impl<'a> Record<'a> {
     }
 
     /// Where the record starts in [`Telegram::payload`](crate::Telegram::payload).
+    /// A [translated](Self::is_translated) one has a place of its own beyond the payload's end.
     pub const fn position(&self) -> usize {
         self.position
     }
@@ -228,6 +285,7 @@ impl PartialEq for Record<'_> {
             && self.interpretation == other.interpretation
             && self.modifiers().eq(other.modifiers())
             && self.is_unprotected == other.is_unprotected
+            && self.vendor() == other.vendor()
     }
 }
 

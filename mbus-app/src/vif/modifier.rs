@@ -77,8 +77,8 @@ impl Modifier {
         }
     }
 
-    /// The VIFE that multiplies by ten to this power.
-    pub(crate) fn multiplier(exponent: i8) -> Option<Self> {
+    /// The VIFE that multiplies by ten to this power, if there is one.
+    pub fn multiplier(exponent: i8) -> Option<Self> {
         let scales = |modifier: &Self| modifier.effect() == Effect::Scale(exponent);
         (0..FC_CODES).map(Self).filter(|modifier| modifier.is_neutral()).find(scales)
     }

@@ -10,7 +10,7 @@
 //! The second body is a container record. A raw row takes it whenever the first would lose something
 //! or show what the meter never sent.
 
-use mbus_app::{Ci, Content, Control, PrimaryAddress, Records, Telegram, dif};
+use mbus_app::{Ci, Content, Control, PrimaryAddress, Record, Records, Telegram, dif};
 use mbus_frame::LongFrame;
 
 use super::{Column, Kind, Template};
@@ -41,20 +41,21 @@ impl<'t> RadioTelegram<'t> {
         ending: &Ending<'t>,
         template: &Template<'_>,
     ) -> Result<Self, ErrorKind> {
-        let lacks_records = match telegram.content() {
-            Content::Records => false,
-            Content::Command => !telegram.header().announces_records(),
-            _ => true,
+        let has_own_records = match telegram.content() {
+            Content::Records => true,
+            Content::Command => telegram.header().announces_records(),
+            _ => false,
         };
+        let lacks_records =
+            !has_own_records && !telegram.records().flatten().any(|record| record.is_translated());
         let manufacturer_data = ending.manufacturer_data;
         let mut radio = Self { telegram, manufacturer_data, lacks_records, is_contained: lacks_records };
         if !lacks_records && template.columns.contains(&Column::MbusRawValue) {
-            let is_translated = is_translated(telegram);
-            if !is_translated && LONG_HEADER_LEN + radio.records_len() > LongFrame::MAX_DATA_LEN {
+            if has_own_records && LONG_HEADER_LEN + radio.records_len() > LongFrame::MAX_DATA_LEN {
                 return Err(ErrorKind::TelegramTooLong);
             }
             // A raw row loses nothing, where a decoded one keeps the records before a bad one.
-            radio.is_contained = is_translated || ending.is_cut && template.kind == Kind::Raw;
+            radio.is_contained = !has_own_records || ending.is_cut && template.kind == Kind::Raw;
         }
         if radio.is_contained && radio.contained_len() > MAX_CONTAINER_LEN {
             return Err(ErrorKind::TelegramTooLong);
@@ -67,8 +68,13 @@ impl<'t> RadioTelegram<'t> {
         Records::new(&EMPTY_CONTAINER)
     }
 
+    /// The good records that the meter has sent as such.
+    fn own_records(&self) -> impl Iterator<Item = Record<'t>> {
+        self.telegram.records().flatten().filter(|record| !record.is_translated())
+    }
+
     fn records_len(&self) -> usize {
-        let records: usize = self.telegram.records().flatten().map(|record| record.as_bytes().len()).sum();
+        let records: usize = self.own_records().map(|record| record.as_bytes().len()).sum();
         records + self.manufacturer_data.map_or(0, |data| 1 + data.len())
     }
 
@@ -89,7 +95,7 @@ impl<'t> RadioTelegram<'t> {
             self.write_as_sent(out);
             return out.lower_hex(&[dif::MANUFACTURER_DATA]);
         }
-        for record in self.telegram.records().flatten() {
+        for record in self.own_records() {
             out.lower_hex(record.as_bytes());
         }
         if let Some(data) = self.manufacturer_data {
@@ -104,11 +110,4 @@ impl<'t> RadioTelegram<'t> {
         out.lower_hex(&[body.len() as u8]);
         out.lower_hex(body);
     }
-}
-
-/// Whether the records were made from a payload in a manufacturer's own format.
-fn is_translated(telegram: &Telegram<'_>) -> bool {
-    let announced =
-        telegram.header().ci().and_then(|ci| Content::announced_by(ci, telegram.link().framing()));
-    announced == Some(Content::Manufacturer)
 }

@@ -11,11 +11,11 @@ pub(super) fn withhold_unprotected<'a>(header: &Header, payload: Payload<'a>) ->
         return payload;
     }
     let protected_len = payload.bytes.len().saturating_sub(payload.unprotected_len);
-    // An expanded compact frame is records too, though its header does not say so.
-    let kept_len = match header.announces_records() || payload.content == Content::Records {
-        true => last_boundary(payload.bytes, protected_len),
-        false => protected_len,
+    let is_records = match payload.content {
+        Content::Command => header.announces_records(),
+        content => content == Content::Records,
     };
+    let kept_len = if is_records { last_boundary(payload.bytes, protected_len) } else { protected_len };
     let mut kept = payload;
     kept.withheld_len = kept.bytes.split_off(kept_len..).map_or(0, <[u8]>::len);
     kept.unprotected_len = 0;

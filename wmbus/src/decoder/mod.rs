@@ -4,11 +4,12 @@
 
 mod demand;
 mod open;
+mod peek;
 mod reception;
 
 use core::{fmt, time::Duration};
 
-use mbus_app::{Content, Framing, Security, Telegram};
+use mbus_app::{Content, Framing, Link, Security, Telegram};
 use open::Pass;
 pub use reception::Reception;
 
@@ -16,8 +17,8 @@ use crate::{
     Aes, Counters, Error, ErrorKind, Fragments, Keys, Layouts, Part,
     buffer::Workspace,
     explain,
+    family::{Families, Lookup},
     framing::{Candidates, RawFrame, find_frame},
-    layers::Layers,
     security::{Opener, SoftwareAes},
     state::{CounterStore, FragmentStore, LayoutStore},
 };
@@ -60,6 +61,7 @@ pub struct Decoder<'s> {
     lenient: bool,
     required: Security,
     time: Duration,
+    families: Option<&'s dyn Families>,
     fragments: Option<&'s mut dyn FragmentStore>,
     layouts: Option<&'s mut dyn LayoutStore>,
     counters: Option<&'s mut dyn CounterStore>,
@@ -79,6 +81,7 @@ impl<'s> Decoder<'s> {
             lenient: false,
             required: Security::None,
             time: Duration::ZERO,
+            families: None,
             fragments: None,
             layouts: None,
             counters: None,
@@ -114,6 +117,13 @@ impl<'s> Decoder<'s> {
     /// The least protection that it demands.
     pub const fn required_security(&self) -> Security {
         self.required
+    }
+
+    /// Translates the payloads of these [families](crate::family) into standard records, which then
+    /// follow a telegram's own. `mbus_vendors::ALL` has all that are known.
+    #[must_use]
+    pub const fn with_families(self, families: &'s dyn Families) -> Self {
+        Self { families: Some(families), ..self }
     }
 
     /// Puts fragmented messages together. Each fragment but the last gives a telegram whose content
@@ -185,9 +195,9 @@ impl<'s> Decoder<'s> {
         bytes: &'a [u8],
         buffer: &'a mut [u8],
     ) -> Result<Telegram<'a>, Error> {
-        let frame = self.choose_frame(framing.into(), bytes, buffer)?;
+        let frame = self.choose_frame(framing.into(), bytes, buffer);
         let mut workspace = Workspace::new(buffer);
-        let link = frame.check(&mut workspace)?;
+        let link = self.check_link(frame, bytes, &mut workspace)?;
         self.open(link, &mut workspace, Pass::Final)
     }
 
@@ -221,11 +231,11 @@ impl<'s> Decoder<'s> {
     ) -> Reception<'a> {
         let frame = self.choose_frame(framing.into(), bytes, buffer);
         let mut workspace = Workspace::new(buffer);
-        let link = frame.and_then(|frame| frame.check(&mut workspace));
+        let link = self.check_link(frame, bytes, &mut workspace);
         let result = link.and_then(|link| self.open(link, &mut workspace, Pass::Final));
         let refused = match (link, &result) {
             (Ok(link), Err(error)) if error.kind() == ErrorKind::InsufficientSecurity => {
-                Layers::new(link).peek().ok()
+                self.peek_into(link, &mut workspace).ok()
             }
             _ => None,
         };
@@ -261,12 +271,13 @@ impl<'s> Decoder<'s> {
         bytes: &'a [u8],
         buffer: &'a mut [u8],
     ) -> Result<Telegram<'a>, Error> {
-        let candidates = find_frame(bytes, framing.into(), self.lenient)?;
-        let frame = candidates.likeliest();
-        let result = Layers::new(frame.check(&mut Workspace::new(buffer))?).peek();
+        let candidates = find_frame(bytes, framing.into(), self.lenient);
+        let mut workspace = Workspace::new(buffer);
+        let link = self.check_link(candidates.map(Candidates::likeliest), bytes, &mut workspace)?;
+        let result = self.peek_into(link, &mut workspace);
         match candidates {
-            Candidates::StrippedOrCutShort(_) if !result.as_ref().is_ok_and(has_only_records) => {
-                Err(frame.cut_short())
+            Ok(Candidates::StrippedOrCutShort(frame)) if !result.as_ref().is_ok_and(has_only_records) => {
+                Err(self.with_sender_in_order(frame.cut_short(), bytes))
             }
             _ => result,
         }
@@ -283,7 +294,7 @@ impl<'s> Decoder<'s> {
         if let Ok(candidates) = find_frame(bytes, framing.into(), self.lenient)
             && let Ok(link) = candidates.likeliest().check(&mut Workspace::new(buffer))
         {
-            explain::parts(link, &mut each);
+            explain::parts(link, Lookup::new(self.families, link.sender()), &mut each);
         }
     }
 
@@ -306,6 +317,22 @@ impl<'s> Decoder<'s> {
             }
             Candidates::StrippedOrCutShort(frame) => Err(frame.cut_short()),
         }
+    }
+
+    /// Checks the link layer of the frame that was found in `bytes`, unless finding it has failed.
+    fn check_link<'a>(
+        &self,
+        frame: Result<RawFrame<'a>, Error>,
+        bytes: &[u8],
+        workspace: &mut Workspace<'a>,
+    ) -> Result<Link<'a>, Error> {
+        frame
+            .and_then(|frame| frame.check(workspace))
+            .map_err(|error| self.with_sender_in_order(error, bytes))
+    }
+
+    fn with_sender_in_order(&self, error: Error, bytes: &[u8]) -> Error {
+        Lookup::new(self.families, error.header().identity()).put_sender_in_error(error, bytes)
     }
 
     fn passes_trial(

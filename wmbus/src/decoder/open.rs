@@ -9,6 +9,7 @@ use crate::{
     buffer::Workspace,
     compact::Source,
     error::Failure,
+    family::{Lookup, Mode5Variant, Recognised},
     layers::Layers,
     message::Message,
     security::{check_not_downgraded, mode},
@@ -29,16 +30,17 @@ impl Decoder<'_> {
         workspace: &mut Workspace<'a>,
         pass: Pass,
     ) -> Result<Telegram<'a>, Error> {
-        let mut layers = Layers::new(link);
         // Bare records have no layer to open, and none that could protect them.
         if link.framing() == Framing::Records {
             let is_enough = self.required == Security::None;
-            return if is_enough { layers.peek() } else { Err(ErrorKind::InsufficientSecurity.at(0)) };
+            return if is_enough {
+                self.peek_into(link, workspace)
+            } else {
+                Err(ErrorKind::InsufficientSecurity.at(0))
+            };
         }
-        match self.open_layers(&mut layers, workspace, pass) {
-            Ok(payload) => Ok(layers.telegram(payload)),
-            Err(failure) => Err(layers.error(failure)),
-        }
+        let mut layers = Layers::new(link);
+        self.open_layers(&mut layers, workspace, pass).map_err(|failure| layers.error(failure))
     }
 
     fn open_layers<'a>(
@@ -46,7 +48,10 @@ impl Decoder<'_> {
         layers: &mut Layers<'a>,
         workspace: &mut Workspace<'a>,
         pass: Pass,
-    ) -> Result<Payload<'a>, Failure> {
+    ) -> Result<Telegram<'a>, Failure> {
+        // The link layer names the sender, who may be one of a family with ways of its own.
+        let families = Lookup::new(self.families, layers.header().identity());
+        families.put_sender_in_order(layers);
         let as_fragment = layers.payload(Content::Fragment);
 
         // The extended link layer may encrypt all that follows it.
@@ -55,27 +60,57 @@ impl Decoder<'_> {
 
         // The authentication and fragmentation layer may say that more frames must come.
         let Some(message) = self.take_message(layers, link_security, workspace, pass)? else {
-            return Ok(as_fragment);
+            return Ok(layers.telegram(as_fragment));
         };
 
         // The transport layer names the meter, and may encrypt the payload.
+        families.skip_wrapper(layers)?;
         let content = layers.take_header()?;
         check_not_downgraded(&message, layers)?;
-        let (payload, counter) = self.opener.open_transport(layers, &message, content, workspace)?;
+        let family = families.recognise(layers.header());
+        let (payload, counter) = self.open_payload(layers, &message, content, family, workspace)?;
         let payload = message.vouch_for(payload)?;
         if payload.security < self.required {
             return Err(ErrorKind::InsufficientSecurity.into());
         }
 
-        // The application layer may have left out its layout.
-        let mut payload = self.use_layouts(layers, payload, workspace, pass)?;
+        // The application layer may have left out its layout, or be the manufacturer's own.
+        let mut payload = self.use_layouts(layers, payload, family, workspace, pass)?;
         if self.required > Security::None {
             payload = withhold_unprotected(layers.header(), payload);
+        }
+        let mut telegram = layers.telegram(payload);
+        if let Some(family) = family {
+            telegram = family.translate(telegram, workspace)?;
         }
 
         // This comes last, because a telegram that fails must not move a counter.
         self.advance_counter(counter, pass)?;
-        Ok(payload)
+        Ok(telegram)
+    }
+
+    /// The plain payload, by the header's security mode or by the family's own ways, and its counter.
+    fn open_payload<'a>(
+        &self,
+        layers: &mut Layers<'a>,
+        message: &Message<'a>,
+        content: Content,
+        family: Option<Recognised<'_>>,
+        workspace: &mut Workspace<'a>,
+    ) -> Result<(Payload<'a>, Option<MessageCounter>), Failure> {
+        let variant = family.map_or(Mode5Variant::STANDARD, |family| family.mode5_variant(layers.link()));
+        let by_family = match family {
+            Some(family) => family.open(layers, content, &self.opener, workspace)?,
+            None => None,
+        };
+        let (mut payload, counter) = match by_family {
+            Some(payload) => (payload, None),
+            None => self.opener.open_transport(layers, message, content, variant, workspace)?,
+        };
+        if let Some(family) = family {
+            payload.content = family.content_of(&payload);
+        }
+        Ok((payload, counter))
     }
 
     /// Reads the AFL, if there is one, and gives the message that this frame holds or completes.
@@ -118,6 +153,7 @@ impl Decoder<'_> {
         &mut self,
         layers: &Layers<'a>,
         payload: Payload<'a>,
+        family: Option<Recognised<'_>>,
         workspace: &mut Workspace<'a>,
         pass: Pass,
     ) -> Result<Payload<'a>, ErrorKind> {
@@ -125,16 +161,20 @@ impl Decoder<'_> {
         let is_filled =
             layers.is_encrypted() && matches!(header.security_mode(), mode::CBC | mode::CBC_WITH_MAC);
         let source = Source { payload, is_filled };
+        if payload.content == Content::CompactFrame {
+            let learnt = self
+                .layouts
+                .as_mut()
+                .map_or(Err(ErrorKind::UnknownLayout), |layouts| layouts.expand(source, workspace));
+            return learnt.or_else(|kind| {
+                family.and_then(|family| family.expand(source, workspace)).unwrap_or(Err(kind))
+            });
+        }
         let is_withdrawn_form = header.form() == HeaderForm::Fixed || header.is_high_byte_first();
-        match (payload.content, &mut self.layouts) {
-            (Content::CompactFrame, Some(layouts)) => return layouts.expand(source, workspace),
-            (Content::CompactFrame, None) => return Err(ErrorKind::UnknownLayout),
-            (Content::Records | Content::FormatFrame, Some(layouts))
-                if pass == Pass::Final && !is_withdrawn_form =>
-            {
-                layouts.learn(source)?;
-            }
-            _ => {}
+        let has_layout =
+            matches!(payload.content, Content::Records | Content::FormatFrame) && !is_withdrawn_form;
+        if let Some(layouts) = self.layouts.as_mut().filter(|_| has_layout && pass == Pass::Final) {
+            layouts.learn(source)?;
         }
         Ok(payload)
     }

@@ -16,7 +16,8 @@ pub use quirks::without_sync_word;
 
 use crate::{
     Error, ErrorKind,
-    formats::{LINK_HEADER_LEN, blocks, first_crc_verifies, frame_len, up_to_frame_end},
+    buffer::padded,
+    formats::{CRC_LEN, LINK_HEADER_LEN, blocks, first_crc_verifies, frame_len, up_to_frame_end},
 };
 
 const SHORT_FRAME_START: u8 = 0x10;
@@ -152,6 +153,15 @@ fn length_error(framing: Framing, bytes: &[u8], expected: usize) -> Error {
 fn sender(frame: &[u8]) -> Option<Identity> {
     let address = frame.get(2..)?.first_chunk()?;
     Some(Identity::from_link_bytes(*address))
+}
+
+/// The C field, the address and the five bytes behind it of a radio frame whose link layer has failed.
+/// Zeros stand for bytes that are missing.
+pub(crate) fn start_of_body(bytes: &[u8]) -> [u8; LINK_HEADER_LEN + 4] {
+    let frame = without_sync_word(bytes);
+    let crc_len = if first_crc_verifies(Framing::FormatA, frame) { CRC_LEN } else { 0 };
+    let parts = [frame.get(1..LINK_HEADER_LEN), frame.get(LINK_HEADER_LEN + crc_len..)];
+    padded(&parts.map(Option::unwrap_or_default), 0)
 }
 
 fn radio_error(kind: ErrorKind, offset: usize, sender: Option<Identity>) -> Error {

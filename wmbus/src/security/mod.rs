@@ -40,6 +40,8 @@ pub(crate) struct Opener<'s> {
 struct Plaintext<'a> {
     bytes: &'a [u8],
     security: Security,
+    /// How many bytes were taken off the front.
+    skipped_len: usize,
     /// How many bytes at the end were sent plain and have no MAC.
     unprotected_len: usize,
     /// The counter of an authenticated message.
@@ -50,12 +52,12 @@ struct Plaintext<'a> {
 
 impl<'a> Plaintext<'a> {
     const fn new(bytes: &'a [u8], security: Security) -> Self {
-        Self { bytes, security, unprotected_len: 0, counter: None, tracked_counter: None }
+        Self { bytes, security, skipped_len: 0, unprotected_len: 0, counter: None, tracked_counter: None }
     }
 }
 
 impl Opener<'_> {
-    fn key(&self, request: &KeyRequest) -> Result<Key, ErrorKind> {
+    pub(crate) fn key(&self, request: &KeyRequest) -> Result<Key, ErrorKind> {
         self.keys.key(request).ok_or(ErrorKind::MissingKey)
     }
 

@@ -8,8 +8,8 @@
 //! is decrypted. A message without one is refused, or a forger would just remove the AFL.
 
 use super::{
-    BLOCK_LEN, Extension, Opener, Plaintext, derivation::MessageKeys, primitives::cmac_verifies,
-    transport::Ciphertext,
+    BLOCK_LEN, Extension, Opener, PLAIN_TEXT_MARK, Plaintext, derivation::MessageKeys,
+    primitives::cmac_verifies, transport::Ciphertext,
 };
 use crate::{ErrorKind, buffer::Workspace, error::Failure};
 
@@ -25,7 +25,7 @@ impl Opener<'_> {
     ) -> Result<Plaintext<'a>, Failure> {
         let mut plain = self
             .authenticate(ciphertext, extension, |keys, _| self.decrypt_mode7(ciphertext, keys, workspace))
-            .or_else(|kind| self.assume_plain(kind, ciphertext.if_marked_plain()))?;
+            .or_else(|kind| self.assume_plain(kind, if_marked(ciphertext.bytes)))?;
         if ciphertext.configuration.is_padded() && ciphertext.blocks_len() > 0 {
             plain.bytes = without_padding(plain.bytes, ciphertext.blocks_len(), workspace)?;
         }
@@ -49,8 +49,13 @@ impl Opener<'_> {
         if ciphertext.blocks_len() == 0 {
             return Ok(ciphertext.bytes);
         }
-        self.decrypt_blocks(ciphertext, &keys.encryption, &MODE7_IV, workspace)
+        if_marked(self.decrypt_blocks(ciphertext, &keys.encryption, &MODE7_IV, workspace)?)
+            .ok_or(ErrorKind::WrongKey)
     }
+}
+
+fn if_marked(bytes: &[u8]) -> Option<&[u8]> {
+    bytes.starts_with(&PLAIN_TEXT_MARK).then_some(bytes)
 }
 
 /// Takes the k bytes of value k off the end of the blocks, and closes the gap before the tail.

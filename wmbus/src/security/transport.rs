@@ -5,13 +5,14 @@
 use mbus_app::{Content, Header, Identity, Payload, Security};
 
 use super::{
-    BLOCK_LEN, Configuration, Derivation, Direction, Extension, Opener, PLAIN_TEXT_MARK, Plaintext,
-    derivation::MessageKeys, mode, primitives::cbc_decrypt,
+    BLOCK_LEN, Configuration, Derivation, Direction, Extension, Opener, Plaintext, derivation::MessageKeys,
+    mode, primitives::cbc_decrypt,
 };
 use crate::{
     ErrorKind, Key, KeyRequest, Layer,
     buffer::Workspace,
     error::Failure,
+    family::Mode5Variant,
     layers::Layers,
     message::Message,
     state::{MessageCounter, Series},
@@ -36,11 +37,6 @@ impl<'a> Ciphertext<'a, '_> {
     pub(super) fn blocks_len(&self) -> usize {
         self.configuration.blocks_len(self.bytes.len())
     }
-
-    /// In modes 5 and 7: the bytes, if they look as if a receiver has decrypted them.
-    pub(super) fn if_marked_plain(&self) -> Option<&'a [u8]> {
-        self.bytes.starts_with(&PLAIN_TEXT_MARK).then_some(self.bytes)
-    }
 }
 
 impl Opener<'_> {
@@ -50,6 +46,7 @@ impl Opener<'_> {
         layers: &mut Layers<'a>,
         message: &Message<'a>,
         content: Content,
+        mode5_variant: Mode5Variant,
         workspace: &mut Workspace<'a>,
     ) -> Result<(Payload<'a>, Option<MessageCounter>), Failure> {
         let Some(configuration) = Configuration::of(layers.header()).filter(|_| layers.is_encrypted()) else {
@@ -66,7 +63,7 @@ impl Opener<'_> {
         let ciphertext =
             Ciphertext { bytes: layers.rest(), header: layers.header(), configuration, content, message };
         let plain = match (security_mode, &extension) {
-            (mode::CBC, _) => self.open_mode5(&ciphertext, workspace)?,
+            (mode::CBC, _) => self.open_mode5(&ciphertext, mode5_variant, workspace)?,
             (mode::CBC_WITH_MAC, Some(extension)) => self.open_mode7(&ciphertext, extension, workspace)?,
             #[cfg(feature = "mode10")]
             (mode::CCM, Some(extension)) => self.open_mode10(&ciphertext, extension, workspace)?,
@@ -74,13 +71,14 @@ impl Opener<'_> {
         };
 
         let mut payload = layers.payload(content).with_bytes(plain.bytes);
+        payload.start = payload.start.map(|start| start + plain.skipped_len);
         payload.security = plain.security;
         payload.unprotected_len = plain.unprotected_len;
         payload.message_counter = plain.counter;
         Ok((payload, plain.tracked_counter))
     }
 
-    /// A copy of the payload with its blocks decrypted.
+    /// A copy of the payload with its blocks decrypted. The caller checks its mark.
     pub(super) fn decrypt_blocks<'a>(
         &self,
         ciphertext: &Ciphertext<'a, '_>,
@@ -91,7 +89,7 @@ impl Opener<'_> {
         let plain = workspace.copy(ciphertext.bytes)?;
         let blocks = plain.get_mut(..ciphertext.blocks_len()).filter(|blocks| !blocks.is_empty());
         cbc_decrypt(self.aes, key, iv, blocks.ok_or(ErrorKind::Truncated)?);
-        if plain.starts_with(&PLAIN_TEXT_MARK) { Ok(plain) } else { Err(ErrorKind::WrongKey) }
+        Ok(plain)
     }
 
     /// Derives the keys of a message in mode 7 or 10. `verify_and_decrypt` gets them and the counter.
