@@ -7,7 +7,7 @@ use aes::{
     cipher::{BlockModeDecrypt, KeyInit, KeyIvInit},
 };
 use cmac::{Cmac, Mac};
-use mbus_app::{Framing, Header};
+use mbus_app::{Framing, Header, Identity};
 use wmbus::{Decoder, Encoder, Key};
 
 use crate::{Workload, corpus::meter};
@@ -21,8 +21,16 @@ pub fn workloads(_: &[Vec<u8>]) -> Vec<Workload> {
     let encoder = Encoder::wireless(meter(1), Framing::Stripped);
     let [plain, mode5, mode7] = [encoder, encoder.with_mode5(&key), encoder.with_mode7(&key, 1)]
         .map(|encoder| encoder.encode(&Header::short(), &RECORDS, &mut [0; 128]).unwrap().to_vec());
+    // Apator has the most families, each of which is asked about its standard telegrams too.
+    let apator = Identity::new(meter(1).id(), "APA".parse().unwrap(), 1, meter(1).device_type());
+    let encoder = Encoder::wireless(apator, Framing::Stripped).with_mode5(&key);
+    let of_apator = encoder.encode(&Header::short(), &RECORDS, &mut [0; 128]).unwrap().to_vec();
     vec![
-        opening("plain/wmbus", plain, Some(Framing::Stripped)),
+        opening("plain/wmbus", plain.clone(), Some(Framing::Stripped)),
+        with_families("plain/all-families", plain),
+        with_families("mode5/all-families", mode5.clone()),
+        with_families("mode5/all-families-apator", of_apator),
+        with_families("mode7/all-families", mode7.clone()),
         opening("mode5/wmbus", mode5.clone(), Some(Framing::Stripped)),
         opening("mode5/wmbus-guessing", mode5.clone(), None),
         repeated("mode5/rustcrypto", move || bare_mode5(black_box(&KEY), black_box(&mode5))),
@@ -41,6 +49,15 @@ fn opening(name: &str, frame: Vec<u8>, framing: Option<Framing>) -> Workload {
     repeated(name, move || {
         let telegram =
             Decoder::new(black_box(&key)).with_framing(framing).decode(black_box(&frame), &mut buffer);
+        assert!(black_box(&telegram).is_ok());
+    })
+}
+
+fn with_families(name: &str, frame: Vec<u8>) -> Workload {
+    let (key, mut buffer) = (Key::new(KEY), [0; wmbus::BUFFER_LEN]);
+    repeated(name, move || {
+        let decoder = Decoder::new(black_box(&key)).with_families(&mbus_vendors::ALL);
+        let telegram = decoder.with_framing(Framing::Stripped).decode(black_box(&frame), &mut buffer);
         assert!(black_box(&telegram).is_ok());
     })
 }

@@ -5,6 +5,7 @@
 #![no_std]
 
 pub mod board;
+pub mod radio;
 pub mod received;
 
 use chrono::{NaiveDate, NaiveDateTime, NaiveTime};

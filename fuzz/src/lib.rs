@@ -19,8 +19,12 @@ pub fn check_telegram(telegram: &Telegram<'_>) {
         };
         assert!(record.position() >= end, "records do not overlap");
         end = record.position() + record.as_bytes().len();
-        assert_eq!(&telegram.payload()[record.position()..end], record.as_bytes());
-        assert_eq!(record.is_unprotected(), end + telegram.unprotected_len() > telegram.payload().len());
+        let source = telegram.source_of(&record);
+        assert!(record.is_translated() || telegram.payload()[source.clone()] == *record.as_bytes());
+        assert_eq!(
+            record.is_unprotected(),
+            source.end + telegram.unprotected_len() > telegram.payload().len()
+        );
         check_record(&record);
         if let Ok(profile) = telegram.profile(&record) {
             assert!(profile.count() <= record.data().len() - 2);

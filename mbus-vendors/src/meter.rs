@@ -24,8 +24,9 @@ pub(crate) mod maker {
     pub(crate) const TCH: u16 = code(*b"TCH");
     pub(crate) const ZRI: u16 = code(*b"ZRI");
 
+    #[expect(clippy::expect_used, reason = "only the compiler evaluates it")]
     const fn code(letters: [u8; 3]) -> u16 {
-        Manufacturer::from_ascii(letters).expect("the compiler checks the letters").code()
+        Manufacturer::from_ascii(letters).expect("three capital letters").code()
     }
 
     /// The code without its top bit, which is no part of the name. Apator sets that bit.
