@@ -13,28 +13,27 @@ fn import(folder: &str) -> [String; 2] {
 fn reports_of_every_kind_agree_on_the_current_values() {
     let [billed, faults] = import("../../samples");
     let expected = [
-        "12345678 2026-03-01 00:00:00 local 30390000 Wh",
-        "12345678 2026-03-01 00:00:00 local 938.48 m3",
-        "12345678 2026-03-01 00:00:00 UTC 30390000 Wh",
-        "12345678 2026-03-01 00:00:00 UTC 938.48 m3",
-        "23456789 2026-03-01 00:00:12 local 12.565 m3",
-        "23456789 2026-03-01 00:00:12 UTC 12.565 m3",
+        "12345678 2026-03-01T00:00:00 30390 kWh",
+        "12345678 2026-03-01T00:00:00 938.48 m3",
+        "12345678 2026-03-01T00:00:00Z 30390 kWh",
+        "12345678 2026-03-01T00:00:00Z 938.48 m3",
+        "23456789 2026-03-01T00:00:12 12.565 m3",
+        "23456789 2026-03-01T00:00:12Z 12.565 m3",
     ];
     assert_eq!(Vec::from_iter(billed.lines()), expected);
-    assert!(faults.contains("csv-3.csv: line 3: the report does not say that volume: 0.018 m3 is current"));
+    assert!(faults.contains("csv-3.csv:3: meter 23456789: the report does not say which values are current"));
 }
 
 #[test]
 fn stored_backward_flagged_and_contradictory_values_are_not_billed() {
     let [billed, faults] = import("tests/traps");
-    let expected =
-        ["00000001 2026-03-01 00:00:00 local 4.001 m3", "00000005 2026-03-01 00:00:00 local 42000 Wh"];
+    let expected = ["00000001 2026-03-01T00:00:00 4.001 m3", "00000005 2026-03-01T00:00:00 42 kWh"];
     assert_eq!(Vec::from_iter(billed.lines()), expected);
     for fault in [
-        "decoded.csv: line 3: the meter needs service",
-        "decoded.csv: line 6",
-        "raw.csv: line 2: the meter needs service",
-        "00000003 2026-03-01 00:00:00 local: the values in m3 disagree",
+        "meter 00000002 needs service",
+        "decoded.csv:6: ",
+        "meter 00000006 needs service",
+        "00000003 2026-03-01T00:00:00: the values in m3 disagree",
     ] {
         assert!(faults.contains(fault), "{faults}");
     }

@@ -47,7 +47,7 @@ impl Readout {
                 (ErrorKind::NoSuchValue, Some(fault)) => fault.clone(),
                 (ErrorKind::NoSuchValue, None) if records.iter().any(|record| record.storage().is_none()) => {
                     Fault::new(
-                        kind.name(),
+                        "unknown-register",
                         "the report does not say which values are current and which are stored",
                     )
                 }

@@ -83,7 +83,7 @@ fn stored_requests_give_the_reports_in_their_bodies() {
         request("Content-Length: 20", &report),
         String::from_utf8(with_length(&report)).unwrap().replace('\r', "").into(),
     ];
-    assert_eq!(summary_of(stored.concat()), [SEVEN, "7 no-such-value", SEVEN, SEVEN, SEVEN, SEVEN]);
+    assert_eq!(summary_of(stored.concat()), [SEVEN, "7 unknown-register", SEVEN, SEVEN, SEVEN, SEVEN]);
     assert_eq!(only(&stored[0]).place().unwrap().to_string(), "input:6");
 
     let whole = with_length(format!("{report}{ROW}"));
