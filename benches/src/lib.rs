@@ -5,6 +5,12 @@
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
+/// So do those about manufacturers' payloads.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/extending.md")]
+#[doc = include_str!("../../docs/vendors.md")]
+struct Vendors;
+
 pub mod callgrind;
 pub mod corpus;
 mod decode;

@@ -2,8 +2,8 @@
 //!
 //! A [`Family`] recognises such a meter and translates its payload into standard records. A
 //! [`Decoder`](crate::Decoder) does that only for the families that it
-//! [is given](crate::Decoder::with_families). The crate `mbus-vendors` has the known ones, and an
-//! example of writing another.
+//! [is given](crate::Decoder::with_families). The crate `mbus-vendors` has the known ones, and
+//! `docs/extending.md` shows how to write another.
 
 mod envelope;
 mod steps;
