@@ -273,6 +273,53 @@ fn an_entry_takes_all_that_a_source_says() {
     );
 }
 
+#[test]
+fn a_report_with_every_kind_of_field_comes_back_the_same() {
+    let records = bytes(concat!(
+        "02 06 2a10  02 13 e803  52 65 c409  01 43 07  01 c3 41 07  01 fb 02 07  01 93 22 07  01 93 28 07  01 a6 18 07",
+        "01 83 ff 02 07  01 ff 87 1a 07  01 fd f6 7f 07  01 6f 07  01 fb a1 75 07  01 fd fd 3a 07  01 fd fd 38 07",
+        "01 7c 02 6162 07  02 ab 6f 5f31  02 6c 5f31  0d fd0f 03 612e31  1f ab",
+    ));
+    let header = Header::long(meter(1)).with_access_number(4).with_status(Status::from_code(8));
+    let entry = with_header(header, &records).with_label("A").with_position("B").with_gateway("7");
+    let entries = [entry.with_place_in_readout(2).into()];
+    for template in ["2111", "2115", "csv-6", "xml-10", "json-1"] {
+        let rows = read(&write(template, &entries).unwrap());
+        assert_eq!(text(template, &entries_of(&rows)), text(template, &entries));
+    }
+    let foreign = [volume(7)];
+    let foreign = [AnyEntry::from_readings(Meter::default(), &foreign, time(0)).with_id_text("pv-1")];
+    assert_eq!(
+        text("json-2", &entries_of(&read(&write("json-2", &foreign).unwrap()))),
+        text("json-2", &foreign)
+    );
+}
+
+#[test]
+fn meters_that_are_known_in_part_stay_apart() {
+    let id = Some(meter(1).id());
+    let meters = [
+        Meter::new(id, None, None, None),
+        Meter::new(id, None, Some(7), None),
+        Meter::new(id, None, None, Some(DeviceType(7))),
+        Meter::new(id, Some(meter(1).manufacturer()), None, None),
+        meter(1).into(),
+        Meter::default(),
+    ];
+    let mut entries = meters.map(|meter| AnyEntry::from_readings(meter, &[], time(0))).to_vec();
+    entries.push(entries[5].with_primary_address(PrimaryAddress(0)));
+    assert_eq!(text("json-1", &entries.repeat(2)).matches("METER_ID").count(), 7);
+}
+
+#[test]
+fn only_a_manufacturers_value_has_codes_in_its_description() {
+    let described = volume(7).with_description(Some("volume-01".into()));
+    let own = described.with_modifiers([Modifier::MANUFACTURER_SPECIFIC]).unwrap();
+    let header = text("2108", &[of_meter(&[described, own, own.with_quantity(None)])])
+        .replace(",m3,inst-value,0,0,0", "");
+    assert!(header.contains(";volume;volume manufacturer-specific-01;volume-01\r\n"), "{header}");
+}
+
 /// A record with a whole number or a date, and any register, VIF and VIFEs.
 fn record() -> impl Strategy<Value = Vec<u8>> {
     let vif = prop_oneof![

@@ -101,6 +101,29 @@ fn a_telegram_too_long_for_a_container_is_refused_and_the_report_goes_on() {
     assert_eq!(written, elvaco_text(&elvaco("2102"), &[fits.0, fits.0]).as_bytes());
 }
 
+/// A plain radio telegram whose records are `payload`, as after reassembly.
+fn rebuilt(payload: Vec<u8>) -> Entry<'static> {
+    let (link, header, _) = encrypted(&[], true).0.telegram().into_parts();
+    let payload = mbus_app::Payload::new(mbus_app::Content::Records, payload.leak());
+    Entry::new(Telegram::from_parts(link, header, payload), time(0))
+}
+
+#[test]
+fn the_records_of_a_radio_telegram_must_fit_a_wired_frame_in_a_raw_row_only() {
+    let is_written = |number: &str, data_len: usize| {
+        let entry = rebuilt([VOLUME.repeat(47), vec![0x0F], vec![1; data_len]].concat());
+        elvaco(number).writer(into(&mut Vec::new())).write(&entry).is_ok()
+    };
+    assert_eq!([is_written("2102", 4), is_written("2102", 5), is_written("2108", 5)], [true, false, true]);
+}
+
+#[test]
+fn a_radio_telegram_is_a_readout_of_its_own() {
+    let (cable, radio) = (wired(1, &[0x1F]), rebuilt(vec![0x1F]));
+    let rows = rows(&elvaco("2108"), &[cable, radio, cable]);
+    assert_eq!(rows.iter().map(|row| row.split(';').nth(3).unwrap()).collect::<Vec<_>>(), ["00"; 3]);
+}
+
 #[test]
 fn every_template_has_its_own_number_and_takes_its_kind_of_row() {
     assert_eq!(Template::ALL.len(), 38);

@@ -7,8 +7,10 @@ mod elvaco_rows;
 mod elvaco_values;
 mod gateway;
 mod limits;
+mod names;
 mod sinks;
 mod solvimus_grouping;
+mod solvimus_layouts;
 mod solvimus_values;
 mod telegram_kinds;
 

@@ -39,6 +39,26 @@ fn a_full_sink_is_an_error() {
 }
 
 #[test]
+fn a_long_report_ends_soon_after_its_sink_has_failed() {
+    struct Counted(std::cell::Cell<usize>);
+    impl report_templates::Entries for Counted {
+        fn entry(&self, index: usize) -> Option<Entry<'_>> {
+            self.0.set(self.0.get() + 1);
+            (index < 40).then(|| wired(index as u32, &VOLUME))
+        }
+    }
+    for name in ["csv-0", "csv-10", "json-1"] {
+        let fetches = [Ok(()), Err(())].map(|outcome| {
+            let entries = Counted(0.into());
+            let result = solvimus(name).write_with_table(&entries, &mut [0; 2048], FnSink::new(|_| outcome));
+            assert_eq!(result.is_ok(), outcome.is_ok());
+            entries.0.get()
+        });
+        assert!(fetches[1] + 30 < fetches[0], "{name}: {fetches:?}");
+    }
+}
+
+#[test]
 fn what_a_sink_took_outlives_it() {
     let mut buffer = [0; 8];
     let mut sink = SliceSink::new(&mut buffer);
@@ -91,7 +111,9 @@ fn a_batch_keeps_its_entries_whole_and_sorts_them() {
         at(3, wired(2, &VOLUME)),
     ];
     let mut batch = report_templates::Batch::new();
+    assert!(batch.is_empty());
     entries.iter().for_each(|entry| batch.push(entry));
+    assert_eq!((batch.len(), batch.is_empty()), (4, false));
     assert_eq!(format!("{:?}", batch.iter().collect::<Vec<_>>()), format!("{entries:?}"));
 
     let mut written = Vec::new();
