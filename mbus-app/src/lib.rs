@@ -41,9 +41,6 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
-#[doc(hidden)]
-#[path = "private.rs"]
-pub mod __private;
 mod ci;
 mod conversion;
 pub mod dif;
@@ -78,8 +75,7 @@ pub use fragment::FragmentControl;
 pub use header::Header;
 pub use link::{Framing, Link};
 pub use mbus_frame::{
-    self, Ci, Control, DeviceType, Identity, Manufacturer, MeterId, ParseError, PrimaryAddress, hex,
-    hex_digits,
+    self, Ci, Control, DeviceType, Identity, Manufacturer, MeterId, ParseError, PrimaryAddress, hex_digits,
 };
 pub use measurement::Measurement;
 pub use obis::Obis;

@@ -173,13 +173,6 @@ impl Unit {
         Self { base, factors: 0 }
     }
 
-    /// A small number for each base unit, for the word tables of `report-templates`. It is no part of the API.
-    #[doc(hidden)]
-    #[inline]
-    pub const fn base_index(self) -> u8 {
-        self.base as u8
-    }
-
     /// The same factors on another base.
     pub(crate) const fn with_base(self, base: Base) -> Self {
         Self { base, ..self }

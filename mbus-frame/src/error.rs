@@ -105,7 +105,7 @@ impl core::error::Error for Error {}
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct ParseError {
-    pub(crate) expected: &'static str,
+    expected: &'static str,
 }
 
 impl ParseError {

@@ -50,20 +50,6 @@ pub use device_type::DeviceType;
 pub use error::{Error, ErrorKind, ParseError};
 pub use frame::{Frame, LongFrame, ShortFrame};
 pub use framer::Framer;
-#[doc(hidden)]
-pub use hex_digits as hex;
 pub use identity::{Identity, Manufacturer, MeterId};
 #[cfg(feature = "serde")]
 pub use serde_text::deserialize_from_str;
-
-/// What the other crates of this workspace share. It is no part of the API.
-#[doc(hidden)]
-pub mod __private {
-    #[cfg(feature = "serde")]
-    pub use crate::serde_text::deserialize_from_str as deserialize_text;
-
-    /// A [`ParseError`](crate::ParseError) that says what was expected.
-    pub const fn expected(what: &'static str) -> crate::ParseError {
-        crate::ParseError { expected: what }
-    }
-}

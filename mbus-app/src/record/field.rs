@@ -120,6 +120,7 @@ fn real(bits: u32, exponent: i8) -> Value<'static> {
     }
 }
 
+#[inline]
 fn time(bits: u64, len: usize) -> Value<'static> {
     decode_time(bits, len).map_or(Value::Invalid, Value::from)
 }

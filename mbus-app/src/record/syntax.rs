@@ -94,6 +94,7 @@ type VifesAndText<'a> = (&'a [u8], &'a [u8], &'a [u8]);
 
 /// The standard puts the VIFEs before a plain-text unit, and many meters put them after it. In the
 /// standard's order the text's length byte, which is not printable, would lie within the text.
+#[cold]
 fn split_vifes_and_text(vif: u8, bytes: &[u8]) -> Result<VifesAndText<'_>, Fault> {
     if let Ok((text @ [_, ..], rest)) = split_text(bytes)
         && text.iter().all(|byte| matches!(byte, 0x20..=0x7E | 0xA0..))

@@ -3,8 +3,9 @@
 use super::effect::Kind;
 use crate::{Quantity, unit::Base};
 
-/// An entry of a VIF table.
+/// An entry of a VIF table. It is aligned so that it is loaded as one word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(align(4))]
 pub(crate) struct Meaning {
     pub(crate) quantity: Quantity,
     pub(crate) base: Base,
