@@ -173,3 +173,10 @@ fn another_code_page_is_pointed_out() {
         }
     }
 }
+
+#[test]
+fn a_row_with_commas_between_its_cells_is_not_taken_for_a_heading() {
+    let header = format!("{},\"{VOLUME}\",\"{ENERGY}\"", FIXED.replace(';', ","));
+    let report = format!("{header}\n16002609,12345678,1 Mar 2026 06:00,0,5,6\n");
+    assert_eq!(read(report), ["volume: 5 m3", "energy: 6 Wh"]);
+}

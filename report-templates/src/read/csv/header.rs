@@ -21,7 +21,10 @@ use super::{
     line::{Line, is_numeric},
 };
 use crate::{
-    elvaco::column::{Column as Fixed, KEY_HEADER, LOG_HEADER},
+    elvaco::{
+        column::{Column as Fixed, KEY_HEADER, LOG_HEADER},
+        vocabulary,
+    },
     read::{
         elvaco::Column,
         error::{ErrorKind, Fault},
@@ -74,8 +77,12 @@ pub(super) fn format_of(line: Line<'_>) -> Option<Format> {
 /// Whether a line that has no [format](format_of) holds what is left of a header line.
 pub(super) fn is_damaged(line: Line<'_>) -> bool {
     let parts = line.names().filter_map(solvimus_role).filter(|role| role.is_value());
+    // A lone heading is split at its commas. A row with that separator has no function's word.
+    let is_one_heading =
+        Heading::parse(line.text).is_some_and(|heading| vocabulary::function_of(heading.function).is_some());
     hides_report(line.text)
-        || line.texts().chain([line.text]).any(|cell| Heading::parse(cell).is_some())
+        || is_one_heading
+        || line.texts().any(|cell| Heading::parse(cell).is_some())
         || parts.count() >= 2
 }
 

@@ -1,9 +1,9 @@
 //! The CSV reports of both makers, from bytes in pieces of any size to cells under their columns.
 //!
-//! `lines` gathers the input into lines, which `dialect` mends, `joint` parts and `split` splits. `parser`
-//! decides what each line is: `header` reads a header line into a `layout`, and `headerless` finds
-//! the layout of a row that needs none. `cells` checks a row against its layout, and `values`
-//! reads its values.
+//! 1. `lines` gathers the input into lines, which `dialect` mends, `joint` parts and `split` splits.
+//! 2. `headerless` knows the rows that need no header line, and `verdict` says what any other line is.
+//!    `header` reads a header line into a `layout`, and `parser` keeps the layout that is in force.
+//! 3. `cells` checks a row against its layout, and `values` reads its values.
 
 pub(super) mod cells;
 mod dialect;
@@ -17,3 +17,4 @@ pub(super) mod parser;
 mod split;
 pub(super) mod storage;
 pub(super) mod values;
+mod verdict;

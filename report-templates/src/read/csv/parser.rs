@@ -1,4 +1,4 @@
-//! What each line of a CSV report is: a header line, a row, a title or a fault.
+//! From the lines of a CSV report to its rows, each under the layout that is in force.
 //!
 //! A header line rules the rows below it. Its rule ends at the next line that is or may be a header line,
 //! and at a row of a report that needs none, so that no value is read under another report's heading.
@@ -8,23 +8,18 @@ use super::{
     dialect::Dialect,
     header,
     headerless::{self, Above},
-    joint::hides_report,
     layout::{Layout, Role},
-    line::{Line, is_numeric},
     lines::{Found, Lines, Next},
     storage::Storage,
     values::Values,
+    verdict::{self, Verdict},
 };
 use crate::read::{
     error::{Error, ErrorKind, Fault, Place},
     format::Format,
     limits::MAX_TITLE_LINES,
-    number::{self, Marks},
-    text,
+    number::Marks,
 };
-
-/// How Elvaco's header lines start. A last line that is only a part of this is no comment.
-const HEADER_STARTS: [&[u8]; 2] = [b"#serial-number", b"#key"];
 
 pub(in crate::read) struct Parser<S> {
     storage: S,
@@ -171,42 +166,36 @@ impl<S: Storage> Parser<S> {
             is_broken: self.rule.is_broken,
             columns: tables.columns,
         };
-        let own_layout = headerless::layout_of(line, above, tables.roles);
-        let ruling = self.rule.layout.filter(|layout| !layout.is_per_row());
-        let layout = if let Some(layout) = own_layout {
-            self.rule = Rule { layout: Some(layout), ..Rule::NONE };
-            self.format = Some(layout.format);
-            self.dialect = Dialect::new(layout.format, found.mended.separator, line.count);
-            layout
-        } else if let Some(layout) = ruling.filter(|layout| has_time_and_id(line, layout.roles(tables.roles)))
-        {
-            layout
-        } else if let Some(format) = header::format_of(line) {
-            return self.read_header(format, found).map(|()| None);
-        } else if may_be_header(line, ruling, self.format.is_some()) {
-            self.rule = Rule::BROKEN;
-            self.titles += u64::from(self.format.is_none());
-            let kind = if line.has_data() { ErrorKind::CellCount } else { bad_header(found) };
-            return Err(kind.of(line.text));
-        } else if let Some(layout) = ruling.filter(|layout| may_be_row(line, layout.roles(tables.roles))) {
-            layout
-        } else if self.format.is_none() {
-            self.titles += 1;
-            let kind = if found.has_line_end { ErrorKind::NoHeader } else { ErrorKind::Truncated };
-            return if resembles_row(line) && self.titles <= MAX_TITLE_LINES {
-                Err(kind.into())
-            } else {
-                Ok(None)
-            };
-        } else {
-            return stray_line(line, found, self.rule.layout).map(|()| None);
+        let verdict = match headerless::layout_of(line, above, tables.roles) {
+            Some(layout) => {
+                self.rule = Rule { layout: Some(layout), ..Rule::NONE };
+                self.format = Some(layout.format);
+                self.dialect = Dialect::new(layout.format, found.mended.separator, line.count);
+                Verdict::Row(layout)
+            }
+            None => verdict::judge(line, found.has_line_end, above, tables.roles),
         };
-
-        let checked = cells::check(line, found, layout, layout.roles(tables.roles));
-        if checked.is_err() && header::is_damaged(line) {
-            self.rule = Rule::BROKEN;
+        match verdict {
+            Verdict::Row(layout) => {
+                let checked = cells::check(line, found, layout, layout.roles(tables.roles));
+                if checked.is_err() && header::is_damaged(line) {
+                    self.rule = Rule::BROKEN;
+                }
+                Ok(checked.map(|()| Some(layout))?)
+            }
+            Verdict::Header(format) => self.read_header(format, found).map(|()| None),
+            Verdict::DamagedHeader(fault) => {
+                self.rule = Rule::BROKEN;
+                self.pass_over(Some(fault))
+            }
+            Verdict::Neither(fault) => self.pass_over(fault),
         }
-        Ok(checked.map(|()| Some(layout))?)
+    }
+
+    /// Leaves a line unread. Before the first report it counts as a title, of which there may not be many.
+    fn pass_over(&mut self, fault: Option<Fault>) -> Result<Option<Layout>, Fault> {
+        self.titles += u64::from(self.format.is_none());
+        fault.filter(|_| self.titles <= MAX_TITLE_LINES).map_or(Ok(None), Err)
     }
 
     fn read_header(&mut self, format: Format, found: &Found) -> Result<(), Fault> {
@@ -222,7 +211,7 @@ impl<S: Storage> Parser<S> {
             }
             Err(fault) => {
                 self.format = Some(format);
-                return Err(fault.with_kind(bad_header(found)));
+                return Err(fault.with_kind(verdict::bad_header(found.has_line_end)));
             }
         };
         let roles = layout.roles(tables.roles);
@@ -268,61 +257,4 @@ impl<S: Storage> Parser<S> {
         self.format = format.or(self.format);
         self.is_at_start = true;
     }
-}
-
-/// Whether a line has numbers where its time and its ID belong, as no header line has.
-fn has_time_and_id(line: Line<'_>, roles: &[Role]) -> bool {
-    let cell = |is_wanted: fn(Role) -> bool| {
-        roles.iter().position(|role| is_wanted(*role)).map(|index| line.cell(index))
-    };
-    let is_id = |cell: &[u8]| cell.iter().any(u8::is_ascii_digit) && !header::names_value(cell);
-    cell(Role::is_time).is_some_and(is_numeric) && cell(Role::is_id).is_some_and(is_id)
-}
-
-/// Whether a line that is no header line of a known format may have been meant as one.
-fn may_be_header(line: Line<'_>, ruling: Option<Layout>, has_format: bool) -> bool {
-    match ruling {
-        // Any title may stand before the first report, and events and logs are made of words.
-        _ if !has_format => hides_report(line.text),
-        Some(Layout { format: Format::ElvacoKeyValue | Format::ElvacoLog, .. }) | None => {
-            header::is_damaged(line)
-        }
-        Some(_) => header::is_damaged(line) || !line.has_data() && header::has_names(line),
-    }
-}
-
-/// Whether a line may be a row with these roles, though a damaged one.
-fn may_be_row(line: Line<'_>, roles: &[Role]) -> bool {
-    match roles.iter().position(|role| *role == Role::Key) {
-        Some(key) => line.cell(key).first().is_some_and(u8::is_ascii_alphabetic),
-        None => line.has_data(),
-    }
-}
-
-/// Whether a line before any header line is a row and no title.
-fn resembles_row(line: Line<'_>) -> bool {
-    let filled = line.texts().filter(|cell| !cell.is_empty()).count();
-    let is_time = |cell: &[u8]| is_numeric(cell) && cell.contains(&b':');
-    filled >= 2 && number::digits(line.cell(0)).is_some() || filled >= 4 && line.texts().any(is_time)
-}
-
-/// The fault of a line within a report that is neither a header line nor a row, unless it is a comment.
-fn stray_line(line: Line<'_>, found: &Found, layout: Option<Layout>) -> Result<(), Fault> {
-    if !found.has_line_end && HEADER_STARTS.iter().any(|start| text::strip_prefix(start, line.text).is_some())
-    {
-        Err(ErrorKind::Truncated.of(line.text))
-    } else if line.cell(0).starts_with(b"#") && line.width() == 1 {
-        Ok(())
-    } else if !line.has_data() {
-        Err(ErrorKind::NotARow.of(line.text))
-    } else if layout.is_some_and(Layout::is_per_row) {
-        Err(ErrorKind::CellCount.into())
-    } else {
-        Err(ErrorKind::NoHeader.into())
-    }
-}
-
-/// The fault of a header line that cannot be used.
-fn bad_header(found: &Found) -> ErrorKind {
-    if found.has_line_end { ErrorKind::BadHeader } else { ErrorKind::Truncated }
 }
