@@ -3,20 +3,19 @@
 use std::{
     io::{self, BufWriter, IsTerminal, Write},
     path::PathBuf,
-    time::Duration,
 };
 
 use mbus_host::{
     Error, PendingFile, Report, Written,
-    delivery::{self, Folder, NewFile, Options, Protocol},
+    delivery::{Folder, NewFile},
     report_templates::Encoding,
 };
 
-use super::progress::Progress;
+use super::{
+    progress::Progress,
+    send::{self, Sender},
+};
 use crate::{outcome::Fatal, stdout};
-
-/// After so many files in a row without a reply, the others would only wait as well.
-const MAX_UNANSWERED: u32 = 3;
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -25,18 +24,8 @@ pub struct Args {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Send a 3xxx report as the gateway's own HTTP POST; a login goes into the URL as user:password@
-    #[arg(long, value_name = "URL", conflicts_with = "out")]
-    post: Option<String>,
-
-    /// How long one POST may take, in milliseconds
-    #[arg(long, value_name = "MS", default_value_t = 30_000, requires = "post")]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
-    timeout: u32,
-
-    /// The User-Agent of a POST [default: a CMe2100's, with the serial number]
-    #[arg(long, value_name = "TEXT", requires = "post")]
-    user_agent: Option<String>,
+    #[command(flatten)]
+    send: send::Args,
 }
 
 pub struct Destination<'p> {
@@ -47,24 +36,18 @@ pub struct Destination<'p> {
 enum Kind {
     StandardOutput { is_latin1_on_a_terminal: bool },
     Folder(Folder),
-    Server(Server),
-}
-
-struct Server {
-    destination: delivery::Destination,
-    user_agent: Option<String>,
-    unanswered: u32,
+    Sender(Sender),
 }
 
 impl<'p> Destination<'p> {
     /// Checks what can be checked before the input is read.
     pub fn new(args: &Args, report: &Report, progress: &'p Progress<'p>) -> Result<Self, Fatal> {
-        let kind = match (&args.out, &args.post) {
+        let kind = match (&args.out, args.send.sender(report.template())?) {
             (Some(path), _) => Kind::Folder(
                 Folder::new(path)
                     .map_err(|error| Fatal::new(format_args!("--out {}: {error}", path.display())))?,
             ),
-            (_, Some(url)) => Kind::Server(Server::for_post(url, args, report)?),
+            (_, Some(sender)) => Kind::Sender(sender),
             (None, None) => {
                 let is_latin1 = report.encoding() == Encoding::Latin1;
                 Kind::StandardOutput { is_latin1_on_a_terminal: is_latin1 && io::stdout().is_terminal() }
@@ -77,9 +60,9 @@ impl<'p> Destination<'p> {
         matches!(self.kind, Kind::StandardOutput { .. })
     }
 
-    /// Whether a file can be written bit by bit. A server gets it whole.
+    /// Whether a file can be written bit by bit. `--send` and `--post` take it whole.
     pub fn takes_a_stream(&self) -> bool {
-        !matches!(self.kind, Kind::Server(_))
+        !matches!(self.kind, Kind::Sender(_))
     }
 
     pub fn open(&self, name: &str) -> Result<Output<'p>, Fatal> {
@@ -108,63 +91,16 @@ impl<'p> Destination<'p> {
                 .try_for_each(|fault| progress.note(fault))
                 .map(|()| written.row_count() > 0)
         };
-        if let Kind::Server(server) = &mut self.kind {
+        if let Kind::Sender(sender) = &mut self.kind {
             let (file, written) = file.to_report_file()?;
             if has_rows(written)? {
-                server.send(file, progress);
+                sender.send(file, progress);
             }
             return Ok(());
         }
         let mut output = self.open(&file.name())?;
         let written = file.write(&mut output).map_err(|error| output.fatal(error))?;
         if has_rows(written)? { output.close() } else { Ok(()) }
-    }
-}
-
-impl Server {
-    /// No message repeats the URL, since it may hold a password.
-    fn for_post(url: &str, args: &Args, report: &Report) -> Result<Self, Fatal> {
-        let template = report.template();
-        if !template.elvaco().is_some_and(|template| template.is_http()) {
-            return Err(Fatal::new(format_args!(
-                "--post takes a template from 3001 on, and {template} is none"
-            )));
-        }
-        if Protocol::of(url) != Some(Protocol::Http) {
-            return Err(Fatal::new("--post takes a URL that starts with http:// or https://"));
-        }
-        if args
-            .user_agent
-            .iter()
-            .flat_map(|text| text.chars())
-            .any(|character| !matches!(character, ' '..='~'))
-        {
-            return Err(Fatal::new("--user-agent takes printable ASCII only"));
-        }
-        let options = Options::new().with_timeout(Duration::from_millis(args.timeout.into()));
-        let destination = delivery::Destination::new(url, &options)
-            .map_err(|error| Fatal::new(format_args!("--post: {error}")))?;
-        Ok(Self { destination, user_agent: args.user_agent.clone(), unanswered: 0 })
-    }
-
-    fn send(&mut self, mut file: delivery::ReportFile, progress: &Progress<'_>) {
-        if let Some(user_agent) = &self.user_agent {
-            file = file.with_header("User-Agent", user_agent);
-        }
-        let name = file.name();
-        if self.unanswered >= MAX_UNANSWERED {
-            return progress
-                .fail(format_args!("{name}: not sent, as the last {MAX_UNANSWERED} got no reply"));
-        }
-        let outcome = self.destination.deliver(&file);
-        let is_unanswered = outcome.as_ref().is_err_and(|error| !error.was_answered());
-        self.unanswered = if is_unanswered { self.unanswered + 1 } else { 0 };
-        if let Err(error) = outcome {
-            progress.fail(format_args!(
-                "{name}: {error}{}",
-                if error.is_timeout() { " (--timeout)" } else { "" }
-            ));
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod destination;
 mod progress;
+mod send;
 
 use std::{
     ffi::OsString,
@@ -83,6 +84,7 @@ Examples:
   mbus report --template 2112 --serial 0016002609 --meters meters.csv telegrams.hex
   mbus report --template json-2 --obis --out reports 0016002609_valuereport_20260101000000_2102.csv
   mbus report --template 3115 --serial 0016002609 --post http://localhost:8080/upload telegrams.hex
+  mbus report --template 2112 --serial 0016002609 --send ftps://gateway@ftp.example.com/in telegrams.hex
   echo 'event;boot' | mbus report --template 2005 --serial 0016002609";
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -5,6 +5,7 @@ mod common;
 mod gateway_rows;
 mod out;
 mod post;
+mod send;
 mod telegrams;
 mod times;
 
