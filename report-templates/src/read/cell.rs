@@ -4,7 +4,7 @@
 
 use core::ops::Range;
 
-use mbus_app::hex;
+use mbus_app::hex_digits;
 use nom::Offset;
 
 /// A piece of a buffer. Unlike a slice, it can be stored beside the buffer.
@@ -102,7 +102,7 @@ impl Cell {
 /// Whether it is one or more bytes in hex, with or without a space between them.
 pub(super) fn is_hex(mut text: &[u8]) -> bool {
     while let Some((pair, rest)) = text.split_first_chunk()
-        && hex::decode(*pair).is_some()
+        && hex_digits::decode(*pair).is_some()
     {
         text = rest.strip_prefix(b" ").unwrap_or(rest);
         if text.is_empty() {
@@ -115,5 +115,5 @@ pub(super) fn is_hex(mut text: &[u8]) -> bool {
 /// The bytes of a text that [`is_hex`].
 pub(super) fn hex_bytes(text: impl IntoIterator<Item = u8>) -> impl Iterator<Item = u8> {
     let mut digits = text.into_iter().filter(|byte| *byte != b' ');
-    core::iter::from_fn(move || hex::decode([digits.next()?, digits.next()?]))
+    core::iter::from_fn(move || hex_digits::decode([digits.next()?, digits.next()?]))
 }
