@@ -1,5 +1,6 @@
 """Runs `mbus report --send` against each server, with each kind of security, and with each fault."""
 
+import json
 import logging
 import os
 import signal
@@ -12,6 +13,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from subprocess import PIPE
 
 from deliveries_servers import (
     FAULT_AFTER,
@@ -122,7 +124,37 @@ class Check:
                 return
         raise Failure("the transfer never came as far as the fault")
 
+    def from_the_antenna(self) -> None:
+        """`listen | report --send`, from a simulated receiver to an FTP server."""
+        # Ten meters of one radio frame without CRCs, whose volumes are 1 to 10 m3.
+        telegrams = "".join(f"0d443a63{number:02}0000000107780116{number:02x}\n" for number in range(1, 11))
+        file = self.folder / "radio.hex"
+        file.write_text(telegrams)
+        stick = ["--receiver", "im871a"]
+        with (
+            ftp(self.setup(Security.PLAIN)) as site,
+            subprocess.Popen([self.tool, "simulate", *stick, "--listen", "0", file], stderr=PIPE, text=True) as simulator,
+        ):
+            try:
+                assert simulator.stderr
+                port = simulator.stderr.readline().split()[-1]
+                listen = [self.tool, "listen", *stick, "--port", port, "--format", "hex", "--count", "10"]
+                with subprocess.Popen(listen, stdout=PIPE) as listener:
+                    status = subprocess.call(
+                        [self.tool, "report", "--template", "2112", "--serial", "1", "--send", site.url],
+                        stdin=listener.stdout,
+                        env=ENVIRONMENT | {"MBUS_PASSWORD": PASSWORD},
+                        timeout=5 * PATIENCE,
+                    )
+            finally:
+                simulator.terminate()
+            expect(status == 0 and listener.returncode == 0, f"status {listener.returncode} and {status}")
+            lines = subprocess.check_output([self.tool, "decode", "--format", "json"], input=b"".join(site.reports()))
+        values = [json.loads(line)["records"][0]["value"] for line in lines.splitlines()]
+        expect(values == list(range(1, 11)), f"the server has the volumes {values}")
+
     def cases(self) -> Iterator[tuple[str, Callable[[], None]]]:
+        yield "from a receiver to ftp", self.from_the_antenna
         for server in (ftp, http, mqtt, tcp):
             for security in Security:
                 name = f"{server.__name__}, {security.value}"

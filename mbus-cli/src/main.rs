@@ -3,6 +3,7 @@
 mod bus;
 mod decode;
 mod inputs;
+mod listen;
 mod outcome;
 mod printer;
 mod receiver;
@@ -28,6 +29,7 @@ Examples:
   mbus decode --meters meters.csv telegrams.hex
   mbus report --template 2112 --serial 0016002609 telegrams.hex
   mbus scan --port /dev/ttyUSB0
+  mbus listen --port /dev/ttyUSB0 --receiver im871a
 
 Exit status: 0 when all went well; 1 when some input or meter failed and the rest was
 processed; 2 for a wrong call or an unreadable file.";
@@ -38,6 +40,8 @@ enum Command {
     Decode(decode::Args),
     /// Turn telegrams or a report into a gateway's report
     Report(report::Args),
+    /// Print the telegrams that a radio receiver hears
+    Listen(listen::Args),
     #[command(flatten)]
     Bus(bus::Command),
     /// Print the script that completes these commands in a shell
@@ -51,6 +55,7 @@ fn run(command: Command, outcome: &Outcome) -> Result<(), Fatal> {
     match command {
         Command::Decode(args) => decode::run(&args, outcome),
         Command::Report(args) => report::run(&args, outcome),
+        Command::Listen(args) => listen::run(&args, outcome),
         Command::Bus(command) => bus::run(&command, outcome),
         Command::Completions { shell } => {
             // Written to memory first, because the generator panics on a closed pipe.

@@ -22,6 +22,32 @@ pub enum Format {
     Csv,
 }
 
+/// The formats of a command that receives telegrams itself.
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum LiveFormat {
+    /// For people
+    #[default]
+    Table,
+    /// One object a line for each telegram
+    Json,
+    /// One row a record
+    Csv,
+    /// Each telegram as it came, behind its time, for decode and report
+    Hex,
+}
+
+impl LiveFormat {
+    /// The format of its readouts, unless it prints the telegrams.
+    pub fn of_readouts(self) -> Option<Format> {
+        match self {
+            Self::Table => Some(Format::Table),
+            Self::Json => Some(Format::Json),
+            Self::Csv => Some(Format::Csv),
+            Self::Hex => None,
+        }
+    }
+}
+
 pub struct Printer<'o> {
     format: Format,
     table: Table,

@@ -16,6 +16,10 @@ pub struct KeyArgs {
     /// A CSV file with the columns id, key, label and position, or a solvimus meter import file
     #[arg(long, value_name = "FILE")]
     meters: Option<PathBuf>,
+
+    /// Leave manufacturers' own payloads as bytes
+    #[arg(long)]
+    no_vendors: bool,
 }
 
 #[derive(clap::Args, Default)]
@@ -28,13 +32,19 @@ pub struct DecoderArgs {
     #[arg(long, value_name = "N", default_value_t = 0)]
     skip: usize,
 
-    /// Take telegrams that a receiver has decrypted, though their header still says encrypted
-    #[arg(long)]
-    assume_decrypted: bool,
-
     /// Take radio frames whose length field disagrees with their bytes
     #[arg(long)]
     lenient: bool,
+
+    #[command(flatten)]
+    trust: TrustArgs,
+}
+
+#[derive(clap::Args, Default)]
+pub struct TrustArgs {
+    /// Take telegrams that a receiver has decrypted, though their header still says encrypted
+    #[arg(long)]
+    assume_decrypted: bool,
 
     /// Refuse telegrams with less protection, and withhold records that it does not cover
     #[arg(long, value_enum, value_name = "PROTECTION")]
@@ -73,7 +83,7 @@ enum Protection {
 impl KeyArgs {
     /// A receiver with these keys. The bad rows of the meters file are reported.
     pub fn receiver(&self, outcome: &Outcome) -> Result<Receiver, Fatal> {
-        let mut receiver = Receiver::new();
+        let mut receiver = Receiver::new().with_vendors(!self.no_vendors);
         if let Some(key) = self.key.as_deref().filter(|key| !key.is_empty()) {
             // Parsed here, because clap would print a key that it rejects.
             let key = key.parse().map_err(|error| Fatal::new(format_args!("--key or MBUS_KEY: {error}")))?;
@@ -98,16 +108,23 @@ impl DecoderArgs {
             FramingArg::Stripped => Some(Framing::Stripped),
             FramingArg::Records => Some(Framing::Records),
         };
+        self.trust
+            .apply_to(receiver)
+            .with_framing(framing)
+            .with_skip(self.skip)
+            .with_lenient_length(self.lenient)
+    }
+}
+
+impl TrustArgs {
+    pub fn apply_to(&self, receiver: Receiver) -> Receiver {
         let required = match self.require {
             None => Security::None,
             Some(Protection::Decrypted) => Security::Decrypted,
             Some(Protection::Authenticated) => Security::Authenticated,
         };
         receiver
-            .with_framing(framing)
-            .with_skip(self.skip)
             .with_assume_decrypted(self.assume_decrypted)
-            .with_lenient_length(self.lenient)
             .with_required_security(required)
             .with_reject_replays(self.reject_replays)
     }

@@ -106,6 +106,7 @@ fn title(readout: &Readout) -> String {
     ];
     let facts = [
         readout.device_type().map(|device_type| device_type.to_string()),
+        readout.records().iter().find_map(Record::vendor).map(String::from),
         readout.link().map(|link| link.to_string()),
         readout.security().map(|security| match security {
             Security::None => "plain".into(),
@@ -179,5 +180,6 @@ fn notes(row: &Record, storage: Option<u64>, more: Option<String>) -> String {
         row.label().map(|label| format!("\"{label}\"")),
         row.is_unprotected().then(|| "unprotected".into()),
     ];
-    join(modifiers.chain(rest), ", ")
+    let alarms = row.alarms().map(|alarm| Some(alarm.into()));
+    join(alarms.chain(modifiers).chain(rest), ", ")
 }

@@ -71,4 +71,4 @@ pub use time::Time;
 pub use time_zone::TimeZone;
 #[doc(no_inline)]
 pub use wmbus::Key;
-pub use {chrono, mbus_app, report_templates, wmbus};
+pub use {chrono, mbus_app, mbus_vendors, report_templates, wmbus};

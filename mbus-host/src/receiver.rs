@@ -5,7 +5,9 @@ use std::{fmt, sync::Arc, time::Duration};
 use chrono::Utc;
 use mbus_app::{Content, Framing, Security};
 use report_templates::read::{self, Row};
-use wmbus::{Decoder, GrowingCounters, GrowingFragments, GrowingLayouts, Key, KeyRequest, Keys};
+use wmbus::{
+    Decoder, GrowingCounters, GrowingFragments, GrowingLayouts, Key, KeyRequest, Keys, family::Families,
+};
 
 use crate::{Error, Explanation, Fault, Meters, Readout, Received, Record, Time, explain::Frame};
 
@@ -40,8 +42,9 @@ struct KeyRing {
     others: Option<Arc<dyn Keys + Send + Sync>>,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Default)]
 struct Options {
+    families: Option<Arc<dyn Families + Send + Sync>>,
     framing: Option<Framing>,
     skip: usize,
     is_lenient: bool,
@@ -58,7 +61,8 @@ struct Memory {
 }
 
 impl Receiver {
-    /// A receiver without keys, which guesses framings and demands no protection.
+    /// A receiver without keys, which guesses framings, demands no protection and translates the
+    /// payloads of all known manufacturers.
     pub fn new() -> Self {
         let memory = Memory::default();
         let buffer = vec![0; memory.fragments.buffer_len()];
@@ -68,6 +72,7 @@ impl Receiver {
             memory,
             buffers: [buffer.clone(), buffer],
         }
+        .with_vendors(true)
     }
 
     /// The same with these meters' keys, labels and positions.
@@ -87,6 +92,20 @@ impl Receiver {
     #[must_use]
     pub fn with_keys(mut self, keys: impl Keys + Send + Sync + 'static) -> Self {
         self.keys.others = Some(Arc::new(keys));
+        self
+    }
+
+    /// Translates the payloads of [all known manufacturers](mbus_vendors), or leaves them as bytes.
+    #[must_use]
+    pub fn with_vendors(mut self, translates: bool) -> Self {
+        self.options.families = None;
+        if translates { self.with_families(mbus_vendors::ALL) } else { self }
+    }
+
+    /// Translates the payloads of just these families, which may be the caller's own.
+    #[must_use]
+    pub fn with_families(mut self, families: impl Families + Send + Sync + 'static) -> Self {
+        self.options.families = Some(Arc::new(families));
         self
     }
 
@@ -168,7 +187,7 @@ impl Receiver {
             true => (received.framing, 0),
             false => (self.options.framing.or(received.framing), self.options.skip),
         };
-        let decoder = self.memory.decoder(&self.keys, self.options, None);
+        let decoder = self.memory.decoder(&self.keys, &self.options, None);
         let frame = Frame { framing, skipped, bytes: &received.bytes };
         Some(Explanation::new(&decoder, frame, readout.telegram(), readout.fault(), &mut self.buffers[0]))
     }
@@ -211,7 +230,7 @@ impl Receiver {
             return Readout::failed(fault.at_byte(received.bytes.len()));
         };
         let [buffer, inner_buffer] = &mut self.buffers;
-        let mut decoder = self.memory.decoder(&self.keys, self.options, received.time);
+        let mut decoder = self.memory.decoder(&self.keys, &self.options, received.time);
         let reception = decoder.receive(framing, bytes, buffer);
         let mut readout = Readout::of_outcome(reception.telegram());
         if let Err(wmbus::ErrorKind::Length { expected, .. }) =
@@ -250,7 +269,7 @@ impl Receiver {
         arrival: &Received,
     ) -> (Readout, Vec<Fault>) {
         let is_refused = self.options.required > Security::None;
-        let mut decoder = self.memory.decoder(&self.keys, self.options, arrival.time);
+        let mut decoder = self.memory.decoder(&self.keys, &self.options, arrival.time);
         let mut readout = Readout::of_row(row, is_refused);
         let mut faults = Vec::new();
         if is_refused {
@@ -299,13 +318,16 @@ fn is_refusal(kind: wmbus::ErrorKind) -> bool {
 
 impl Memory {
     /// A decoder for what arrived at `time`, or else now.
-    fn decoder<'s>(&'s mut self, keys: &'s KeyRing, options: Options, time: Option<Time>) -> Decoder<'s> {
+    fn decoder<'s>(&'s mut self, keys: &'s KeyRing, options: &'s Options, time: Option<Time>) -> Decoder<'s> {
         let mut decoder = Decoder::new(keys)
             .with_assume_decrypted(options.assumes_decrypted)
             .with_lenient_length(options.is_lenient)
             .with_required_security(options.required)
             .with_growing_fragments(&mut self.fragments)
             .with_growing_layouts(&mut self.layouts);
+        if let Some(families) = &options.families {
+            decoder = decoder.with_families(&**families);
+        }
         let time = time.map_or_else(Utc::now, |time| time.utc_or_clock().and_utc());
         decoder.set_time(Duration::from_secs(time.timestamp().unsigned_abs()));
         if options.rejects_replays { decoder.with_growing_counters(&mut self.counters) } else { decoder }
@@ -326,6 +348,6 @@ impl Default for Receiver {
 
 impl fmt::Debug for Receiver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Receiver").field("options", &self.options).finish_non_exhaustive()
+        f.debug_struct("Receiver").field("required_security", &self.options.required).finish_non_exhaustive()
     }
 }

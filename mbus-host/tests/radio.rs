@@ -9,10 +9,11 @@ use std::{
         atomic::{AtomicBool, Ordering},
     },
     thread,
-    time::{Duration, SystemTime},
+    time::Duration,
 };
 
 use mbus_host::{
+    Received, Time,
     mbus_app::{DeviceType, Framing, Header, Identity, MeterId},
     port::{PortName, Server},
     radio::*,
@@ -32,7 +33,7 @@ fn telegram(id: u32, framing: Framing) -> Vec<u8> {
 fn play(model: Model, ids: &[u32]) -> PortName {
     let mut player = Player::new(model);
     for id in ids {
-        player.add(None, &telegram(*id, Framing::FormatA), Some(-60 - *id as i16)).unwrap();
+        player.add(&Received::new(telegram(*id, Framing::FormatA)).with_rssi(-60 - *id as i16)).unwrap();
     }
     let server = Server::bind("0").unwrap();
     let name = server.name().clone();
@@ -42,7 +43,7 @@ fn play(model: Model, ids: &[u32]) -> PortName {
 
 fn summary(event: Event) -> String {
     match event {
-        Event::Telegram(arrival) => format!("meter {}", arrival.as_bytes()[4]),
+        Event::Telegram(arrival) => format!("meter {}", arrival.bytes()[4]),
         Event::Fault(Fault::Lost(_)) => "lost".into(),
         Event::Fault(Fault::Silent(_)) => "silent".into(),
         other => format!("{other:?}"),
@@ -58,15 +59,15 @@ fn loopback() -> (TcpListener, PortName) {
 #[test]
 fn every_model_gives_each_telegram_once_with_its_time_and_level() {
     for &model in Model::ALL {
-        let start = SystemTime::now();
+        let start = Time::now().instant();
         let mut listener = Listener::new(play(model, &[1, 1, 2, 1, 3]), model);
         assert!(matches!(listener.next(), Some(Event::Listening)), "{model}");
         let framing = if model == Model::Cul { Framing::FormatA } else { Framing::Stripped };
         for id in 1..=3 {
             let Some(Event::Telegram(arrival)) = listener.next() else { panic!("{model}") };
-            assert_eq!((arrival.framing(), arrival.as_bytes()), (framing, &telegram(id, framing)[..]));
+            assert_eq!((arrival.framing(), arrival.bytes()), (Some(framing), &telegram(id, framing)[..]));
             assert_eq!(arrival.rssi(), Some(-60 - id as i16));
-            assert!((start..=SystemTime::now()).contains(&arrival.time()));
+            assert!((start..=Time::now().instant()).contains(&arrival.time().unwrap().instant()));
         }
     }
 }
@@ -132,8 +133,8 @@ fn another_thread_stops_a_listener_but_never_within_an_rc1180s_command_state() {
 #[test]
 fn a_player_can_start_over() {
     let mut player = Player::new(Model::Iu891a).with_repeat(Duration::from_millis(50));
-    player.add(None, &telegram(1, Framing::Stripped), None).unwrap();
-    assert!(player.add(None, &[0xE5], None).is_err());
+    player.add(&Received::new(telegram(1, Framing::Stripped))).unwrap();
+    assert!(player.add(&Received::new([0xE5])).is_err());
     let server = Server::bind("0").unwrap();
     let listener = Listener::new(server.name().clone(), Model::Iu891a);
     thread::spawn(move || player.serve(&mut server.accept().unwrap()));

@@ -1,6 +1,6 @@
 //! The commands that talk to meters.
 
-mod connection;
+pub mod connection;
 mod findings;
 mod read;
 mod scan;
@@ -21,7 +21,7 @@ pub enum Command {
     Read(read::Args),
     /// Give a meter its primary address
     SetAddress(set_address::Args),
-    /// Serve a file of wired telegrams as meters, to try the bus commands without hardware
+    /// Play wired meters or a radio receiver with a file of telegrams, to try the commands without hardware
     Simulate(simulate::Args),
 }
 

@@ -8,7 +8,7 @@ use mbus_master::{ErrorKind, Readout, Sequel};
 use super::{TargetArgs, connection::BusArgs, describe, parse_subcode};
 use crate::{
     outcome::{Fatal, Outcome},
-    printer::{self, Printer},
+    printer::{LiveFormat, Printer},
     receiver::KeyArgs,
     stdout,
 };
@@ -21,7 +21,7 @@ pub struct Args {
 
     /// How to print the readings
     #[arg(long, value_enum, default_value_t)]
-    format: Format,
+    format: LiveFormat,
 
     #[command(flatten)]
     keys: KeyArgs,
@@ -39,19 +39,6 @@ pub struct Args {
     bus: BusArgs,
 }
 
-#[derive(Clone, Copy, Default, clap::ValueEnum)]
-enum Format {
-    /// For people
-    #[default]
-    Table,
-    /// One object a line for each telegram
-    Json,
-    /// One row a record
-    Csv,
-    /// Each telegram as it came, behind the time of the readout, for decode and report
-    Hex,
-}
-
 const EXAMPLES: &str = "\
 Examples:
   mbus read --port /dev/ttyUSB0 --address 5
@@ -60,12 +47,7 @@ Examples:
 
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     let mut receiver = args.keys.receiver(outcome)?;
-    let mut printer = match args.format {
-        Format::Table => Some(Printer::new(printer::Format::Table, outcome)?),
-        Format::Json => Some(Printer::new(printer::Format::Json, outcome)?),
-        Format::Csv => Some(Printer::new(printer::Format::Csv, outcome)?),
-        Format::Hex => None,
-    };
+    let mut printer = args.format.of_readouts().map(|format| Printer::new(format, outcome)).transpose()?;
 
     let mut bus = args.bus.open()?;
     let target = match bus.single_out(args.target.target()) {

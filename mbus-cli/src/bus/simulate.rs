@@ -1,12 +1,13 @@
-//! `mbus simulate`: a file of telegrams served as meters, over TCP or a serial port.
+//! `mbus simulate`: a file of telegrams played as wired meters or as a radio receiver, over TCP or a serial port.
 
-use std::{ffi::OsString, io, thread, time::Duration};
+use std::{ffi::OsString, fmt::Display, io, thread, time::Duration};
 
 use mbus_host::{
-    Error, Framing,
+    Error, Framing, Received,
     port::{Connection, PortName, Server},
+    radio::{Model, Player},
 };
-use mbus_master::{Baud, Config, Habit, LongFrame, Port, Simulator};
+use mbus_master::{Baud, Config, Habit, LongFrame, Parity, Port, Simulator};
 
 use super::{connection::trace, parse_subcode};
 use crate::{
@@ -17,11 +18,19 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Wired telegram lines. Those of one identity are one meter's, at the address in their A field
+    /// Telegram lines. Wired ones of one identity are one meter's, at the address in their A field
     file: OsString,
 
     #[command(flatten)]
     place: Place,
+
+    /// Be this radio receiver, which hears the file's telegrams: im871a, iu891a, amb8465, rc1180 or cul
+    #[arg(long, value_name = "R", conflicts_with_all = ["baud", "habit"])]
+    receiver: Option<Model>,
+
+    /// Have the receiver hear the telegrams over and over, with this pause in between
+    #[arg(long, value_name = "MS", requires = "receiver")]
+    repeat: Option<u32>,
 
     /// The rate of the serial port
     #[arg(long, value_name = "RATE", default_value_t)]
@@ -49,10 +58,13 @@ struct Place {
 }
 
 const EXAMPLES: &str = "\
-Example:
+Examples:
   mbus simulate --listen 10001 samples/bus.hex &
   mbus scan --port tcp://127.0.0.1:10001 --secondary --timeout 20
   mbus read --port tcp://127.0.0.1:10001 --address 1
+
+  mbus simulate --listen 10002 --receiver im871a samples/telegrams.hex &
+  mbus listen --port tcp://127.0.0.1:10002 --receiver im871a
 
 It runs until it is stopped. Address changes last until then, and the file is never written.";
 
@@ -71,18 +83,53 @@ fn parse_habit(text: &str) -> Result<Habit, &'static str> {
 }
 
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
-    let mut meters = load(&args.file, outcome)?;
+    match args.receiver {
+        Some(model) => be_a_receiver(model, args, outcome),
+        None => be_meters(args, outcome),
+    }
+}
+
+fn be_meters(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
+    let mut meters = Simulator::new();
+    load(&args.file, "wired", outcome, |received| {
+        let is_stored = received.framing() == Some(Framing::Stored);
+        let parse = if is_stored { LongFrame::parse_stored } else { LongFrame::parse };
+        parse(received.bytes()).map(|frame| meters.add(frame))
+    })?;
     args.habit.iter().for_each(|habit| meters.add_habit(*habit));
-    let trace = trace(args.trace);
-    let announce = |place: &PortName| {
-        outcome.warn(format_args!("{} meter(s) listening on {place}", meters.meter_count()))
+    let serve_one = |mut port| match args.place.port {
+        Some(_) => meters.serve(&mut Unhurried(port, args.baud)),
+        None => meters.serve(&mut port),
     };
+    let what = format!("{} meter(s)", meters.meter_count());
+    serve(args, &what, |device| device.open_bus(args.baud), serve_one, outcome)
+}
+
+fn be_a_receiver(model: Model, args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
+    let mut player = Player::new(model);
+    if let Some(ms) = args.repeat {
+        player = player.with_repeat(Duration::from_millis(ms.into()));
+    }
+    load(&args.file, "radio", outcome, |received| player.add(received))?;
+    let what = format!("{model} with {} telegram(s)", player.telegram_count());
+    let open = |device: &PortName| device.open(model.baud_rate(), Parity::None);
+    serve(args, &what, open, |mut port| player.serve(&mut port), outcome)
+}
+
+/// Serves the serial port until it fails, or each TCP client in a thread of its own.
+fn serve(
+    args: &Args,
+    what: &str,
+    open: impl Fn(&PortName) -> io::Result<Connection>,
+    serve_one: impl Fn(Connection) -> io::Result<()> + Sync,
+    outcome: &Outcome,
+) -> Result<(), Fatal> {
+    let trace = trace(args.trace);
+    let announce = |place: &PortName| outcome.warn(format_args!("{what} listening on {place}"));
     if let Some(device) = &args.place.port {
-        let mut port =
-            Unhurried(device.open_bus(args.baud).map_err(Fatal::new)?.with_trace(trace), args.baud);
+        let port = open(device).map_err(Fatal::new)?.with_trace(trace);
         announce(device);
-        let cause =
-            meters.serve(&mut port).map_or_else(|error| error.to_string(), |()| "it was closed".into());
+        let cause = serve_one(port).map_or_else(|error| error.to_string(), |()| "it was closed".into());
         outcome.fail(format_args!("{device}: {cause}; check that it is still plugged in"));
         return Ok(());
     }
@@ -96,8 +143,7 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         loop {
             // A connection that fails concerns only its client.
             let served = server.accept().and_then(|client| {
-                thread::Builder::new()
-                    .spawn_scoped(scope, || meters.serve(&mut client.with_trace(trace.clone())))
+                thread::Builder::new().spawn_scoped(scope, || serve_one(client.with_trace(trace.clone())))
             });
             if let Err(error) = served {
                 outcome.warn(format_args!("cannot take a connection: {error}"));
@@ -107,8 +153,14 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     })
 }
 
-fn load(file: &OsString, outcome: &Outcome) -> Result<Simulator, Fatal> {
-    let mut meters = Simulator::new();
+/// Gives each telegram of the file to `add`, which takes those of one `link`.
+fn load<E: Display>(
+    file: &OsString,
+    link: &str,
+    outcome: &Outcome,
+    mut add: impl FnMut(&Received) -> Result<(), E>,
+) -> Result<(), Fatal> {
+    let mut has_any = false;
     for item in inputs::readouts(std::slice::from_ref(file)) {
         // A meter is served without its key, so only the bytes count.
         let readout = item.as_ref().map_or_else(Error::readout, Some);
@@ -121,21 +173,16 @@ fn load(file: &OsString, outcome: &Outcome) -> Result<Simulator, Fatal> {
             }
             continue;
         };
-        let parse = if received.framing() == Some(Framing::Stored) {
-            LongFrame::parse_stored
-        } else {
-            LongFrame::parse
-        };
-        match parse(received.bytes()) {
-            Ok(frame) => meters.add(frame),
+        match add(received) {
+            Ok(()) => has_any = true,
             Err(error) => {
-                outcome.fail(format_args!("{place}: left out, as it is no wired telegram: {error}"))
+                outcome.fail(format_args!("{place}: left out, as it is no {link} telegram: {error}"))
             }
         }
     }
-    match meters.meter_count() {
-        0 => Err(Fatal::new(format_args!("{}: there is no wired telegram to serve", file.display()))),
-        _ => Ok(meters),
+    match has_any {
+        true => Ok(()),
+        false => Err(Fatal::new(format_args!("{}: there is no {link} telegram to serve", file.display()))),
     }
 }
 

@@ -3,6 +3,7 @@
 #[path = "../common/mod.rs"]
 mod common;
 mod habits;
+mod listen;
 mod simulation;
 
 use std::io::{self, Read, Write};

@@ -95,9 +95,7 @@ impl Listener {
             return self.open_when_due().err().map(Event::Fault);
         };
         match session.step(STOP_CHECK) {
-            Some(Event::Telegram(arrival)) if !self.repeats.is_new(arrival.as_bytes(), Instant::now()) => {
-                None
-            }
+            Some(Event::Telegram(received)) if !self.repeats.is_new(received.bytes(), Instant::now()) => None,
             None if session.is_silent_for(self.silence_limit) => {
                 Some(Event::Fault(Fault::Silent(self.silence_limit)))
             }

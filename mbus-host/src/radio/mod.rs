@@ -5,7 +5,7 @@
 //!
 //! for event in Listener::new("/dev/ttyUSB0".parse()?, Model::Im871a) {
 //!     match event {
-//!         Event::Telegram(arrival) => println!("{:02x?} at {:?} dBm", arrival.as_bytes(), arrival.rssi()),
+//!         Event::Telegram(received) => println!("{received}"),
 //!         Event::Fault(fault) => eprintln!("{fault}"),
 //!         _ => {}
 //!     }
@@ -20,7 +20,7 @@ mod repeats;
 mod session;
 mod wire;
 
-pub use event::{Arrival, Event, Fault};
+pub use event::{Event, Fault};
 pub use listener::Listener;
 pub use player::Player;
 pub use wmbus::receiver::{Mode, Model, SetupError, Warning};

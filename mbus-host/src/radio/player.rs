@@ -5,11 +5,11 @@ use std::{
     time::{Duration, Instant},
 };
 
-use mbus_app::Framing;
 use mbus_master::Port;
 use wmbus::receiver::{Model, SimulatedStick};
 
 use super::wire::{is_closed, receive_within};
+use crate::{Error, Fault, Received};
 
 /// An RC1180 listens from the start. A host gets this long to set it up before it plays unasked.
 const POWER_UP: Duration = Duration::from_secs(1);
@@ -24,15 +24,8 @@ const COMMAND_GAP: Duration = Duration::from_millis(500);
 #[derive(Clone, Debug)]
 pub struct Player {
     model: Model,
-    telegrams: Vec<Telegram>,
+    telegrams: Vec<Received>,
     repeat: Option<Duration>,
-}
-
-#[derive(Clone, Debug)]
-struct Telegram {
-    framing: Option<Framing>,
-    bytes: Vec<u8>,
-    rssi: i16,
 }
 
 impl Player {
@@ -52,15 +45,9 @@ impl Player {
 
     /// Adds a radio frame, whose framing is guessed unless it is given. It is an error if the receiver
     /// could not hand it over.
-    pub fn add(
-        &mut self,
-        framing: Option<Framing>,
-        bytes: &[u8],
-        rssi: Option<i16>,
-    ) -> Result<(), wmbus::Error> {
-        let rssi = rssi.unwrap_or(Self::DEFAULT_RSSI);
-        SimulatedStick::new(self.model).hear(framing, bytes, rssi)?;
-        self.telegrams.push(Telegram { framing, bytes: bytes.into(), rssi });
+    pub fn add(&mut self, telegram: &Received) -> Result<(), Error> {
+        hear(&mut SimulatedStick::new(self.model), telegram).map_err(Fault::from)?;
+        self.telegrams.push(telegram.clone());
         Ok(())
     }
 
@@ -127,12 +114,15 @@ impl Playback {
         };
         self.next += 1;
         self.due = Some(now + BETWEEN_TELEGRAMS);
-        let bytes =
-            self.stick.hear(telegram.framing, &telegram.bytes, telegram.rssi).map_err(io::Error::other)?;
+        let bytes = hear(&mut self.stick, telegram).map_err(io::Error::other)?;
         match port.send(bytes) {
             // A stick does not care whether anyone reads its port.
             Err(error) if error.kind() == io::ErrorKind::TimedOut => Ok(()),
             sent => sent,
         }
     }
+}
+
+fn hear<'s>(stick: &'s mut SimulatedStick, telegram: &Received) -> Result<&'s [u8], wmbus::Error> {
+    stick.hear(telegram.framing(), telegram.bytes(), telegram.rssi().unwrap_or(Player::DEFAULT_RSSI))
 }

@@ -2,14 +2,14 @@
 
 use std::{
     io,
-    time::{Duration, Instant, SystemTime},
+    time::{Duration, Instant},
 };
 
 use mbus_master::Port;
 use wmbus::receiver::{Receiver, Step};
 
-use super::{Arrival, Event, Fault, wire::receive_within};
-use crate::port::Connection;
+use super::{Event, Fault, wire::receive_within};
+use crate::{Received, Time, port::Connection};
 
 /// This is longer than the silence after which a receiver gives up an unfinished frame.
 const FINAL_SILENCE_MS: u32 = 500;
@@ -21,7 +21,7 @@ pub(super) struct Session {
     epoch: Instant,
     /// The bytes of the last read that the receiver has not taken yet, and the time of that read.
     unread: Vec<u8>,
-    read_at: SystemTime,
+    read_at: Time,
     /// The end of the set-up or the latest telegram since.
     last_heard: Option<Instant>,
     /// The last read found nothing, so no telegram has been waiting for a caller who was busy.
@@ -37,7 +37,7 @@ impl Session {
             receiver,
             epoch: Instant::now(),
             unread: Vec::new(),
-            read_at: SystemTime::now(),
+            read_at: Time::now(),
             last_heard: None,
             is_idle: false,
             failure: None,
@@ -75,7 +75,8 @@ impl Session {
             }
             Step::Telegram(heard) => {
                 self.last_heard = self.last_heard.and(Some(Instant::now()));
-                Some(Event::Telegram(Arrival::new(&heard, self.read_at)))
+                let received = Received::new(heard.as_bytes()).with_framing(heard.framing());
+                Some(Event::Telegram(received.with_time(self.read_at).with_rssi(heard.rssi())))
             }
             Step::Warning(warning) => Some(Event::Warning(warning)),
             Step::Failed(error) => {
@@ -88,7 +89,7 @@ impl Session {
         self.unread = receive_within(&mut self.port, timeout)?;
         self.is_idle = self.unread.is_empty();
         if !self.is_idle {
-            self.read_at = SystemTime::now();
+            self.read_at = Time::now();
         }
         Ok(())
     }

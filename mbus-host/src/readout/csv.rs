@@ -15,7 +15,7 @@ impl Readout {
     pub const CSV_HEADER: &'static str = "link,id,manufacturer,version,device_type,access_number,status,security,\
         created,gateway,label,dif,vif,data,quantity,modifiers,function,storage,tariff,subunit,unit,value,time,\
         unprotected,obis,description,manufacturer_data,more_records_follow,error,position,rssi,withheld,may_be_cut,\
-        record_label,recurring,flagged_value\n";
+        record_label,recurring,flagged_value,vendor,alarms\n";
 
     /// Writes a row for each record, then those of the [contained](Self::contained) readouts.
     ///
@@ -113,6 +113,8 @@ fn last_cells(record: &Record, out: &mut Vec<u8>) {
     text(out, record.label());
     plain(out, if let Value::Recurring(time) = record.value() { Some(time) } else { None });
     plain(out, record.flagged_value());
+    text(out, record.vendor());
+    text(out, Some(record.alarms().collect::<Vec<_>>().join(" ")));
     out.pop();
     out.push(b'\n');
 }

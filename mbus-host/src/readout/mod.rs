@@ -214,6 +214,11 @@ impl Readout {
         &self.records
     }
 
+    /// The alarms in all its current records, in words such as `leak`. See also [`status`](Self::status).
+    pub fn alarms(&self) -> impl Iterator<Item = &str> {
+        self.records.iter().filter(|record| record.storage() == Some(0)).flat_map(Record::alarms)
+    }
+
     /// What a telegram holds, where that is not a meter's records.
     pub fn content(&self) -> Option<Content> {
         self.content

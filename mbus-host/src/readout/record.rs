@@ -33,6 +33,8 @@ pub struct Record {
     pub(super) label: Option<Box<str>>,
     pub(super) meter_time: Option<TimePoint>,
     pub(super) profile: Option<Box<[ProfileEntry]>>,
+    pub(super) vendor: Option<Box<str>>,
+    pub(super) alarms: Box<[Box<str>]>,
     /// Its number among the meter's values in a solvimus report, which only another such report needs.
     pub(super) index: Option<u32>,
 }
@@ -162,6 +164,16 @@ impl Record {
         self.profile.as_deref()
     }
 
+    /// The family of manufacturers' payloads that has made it or given it meaning, such as `techem-water`.
+    pub fn vendor(&self) -> Option<&str> {
+        self.vendor.as_deref()
+    }
+
+    /// A word for each known bit that is set in a family's error flags, such as `leak`.
+    pub fn alarms(&self) -> impl Iterator<Item = &str> {
+        self.alarms.iter().map(AsRef::as_ref)
+    }
+
     /// The DIF and its DIFEs, or nothing if the source lacks them.
     pub fn dif(&self) -> &[u8] {
         &self.dif
@@ -204,8 +216,16 @@ impl Record {
             label: None,
             meter_time: None,
             profile: profile.map(|entries| entries.map(ProfileEntry::of).collect()),
+            vendor: record.vendor().map(Box::from),
+            alarms: record.alarms().map(Box::from).collect(),
             index: None,
         };
+        if record.is_translated() {
+            // These three are bytes as sent, and a translated record was never sent.
+            owned.dif = Hex::default();
+            owned.vif = Hex::default();
+            owned.data = owned.data.filter(|_| matches!(owned.value, OwnedValue::Bytes));
+        }
         if owned.has_error_mark() {
             let unscaled = record.unscaled_value().to_decimal();
             owned.flagged_value = unscaled.and_then(|number| number.shifted(record.exponent()));
@@ -258,6 +278,8 @@ impl From<&Reading<'_>> for Record {
             label: reading.label().map(boxed),
             meter_time: reading.meter_time().map(TimePoint::from),
             profile: None,
+            vendor: None,
+            alarms: Box::default(),
             index: reading.index(),
         }
     }

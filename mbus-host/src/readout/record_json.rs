@@ -69,6 +69,8 @@ impl Serialize for Record {
         optional(out, "label", self.label())?;
         optional(out, "time", self.meter_time)?;
         optional(out, "profile", self.profile())?;
+        optional(out, "vendor", self.vendor())?;
+        optional(out, "alarms", Some(&self.alarms).filter(|alarms| !alarms.is_empty()))?;
         fields.end()
     }
 }
@@ -116,6 +118,9 @@ struct Fields {
     label: Option<Box<str>>,
     time: Option<TimePoint>,
     profile: Option<Box<[ProfileEntry]>>,
+    vendor: Option<Box<str>>,
+    #[serde(default)]
+    alarms: Box<[Box<str>]>,
 }
 
 impl Fields {
@@ -179,6 +184,8 @@ impl<'de> Deserialize<'de> for Record {
             label: fields.label,
             meter_time: fields.time,
             profile: fields.profile,
+            vendor: fields.vendor,
+            alarms: fields.alarms,
             index: None,
         })
     }

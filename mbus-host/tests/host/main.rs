@@ -5,6 +5,7 @@ mod json;
 mod lines;
 mod receiver;
 mod reports;
+mod vendors;
 
 use mbus_host::{
     mbus_app::{DeviceType, Header, Identity, PrimaryAddress},

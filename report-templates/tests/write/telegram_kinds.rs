@@ -1,6 +1,9 @@
 //! Telegrams that are no plain readout: requests, bare records, and payloads that were translated.
 
-use mbus_app::{Ci, Content, Payload};
+use mbus_app::{
+    Ci, Content, Payload,
+    vendor::{Translation, Vendor},
+};
 use report_templates::ErrorKind;
 
 use crate::*;
@@ -57,8 +60,9 @@ fn a_translated_payload_gives_records_to_decoded_reports_and_its_bytes_to_raw_on
         Decoder::new(&wmbus::NoKeys).decode_as(Framing::Stripped, air, vec![0; wmbus::BUFFER_LEN].leak());
     let sent = sent.unwrap();
     assert_eq!(sent.header().ci(), Some(Ci(0xA2)));
-    let translated =
-        Telegram::from_parts(*sent.link(), *sent.header(), Payload::new(Content::Records, &VOLUME));
+    static FAMILY: Vendor = Vendor::new("test");
+    let record = [&[0, 0, 2, 0], &VOLUME[..]].concat().leak();
+    let translated = sent.with_translation(Translation::new(&FAMILY, record));
     let [sent, translated] = [sent, translated].map(|telegram| [Entry::new(telegram, time(0))]);
 
     assert!(elvaco_text(&elvaco("2108"), &translated).ends_with(";12,565\r\n"));

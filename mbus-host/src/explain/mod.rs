@@ -1,15 +1,16 @@
 //! A telegram byte by byte: each range of bytes beside its meaning.
 
+mod sheet;
+
 use std::{fmt, ops::Range};
 
-use mbus_app::{Content, Framing, Security, Telegram};
+use mbus_app::{Framing, Telegram};
+use sheet::Sheet;
 use wmbus::Decoder;
 
 use crate::{Fault, harmless};
 
 const BYTES_A_LINE: usize = 10;
-/// The number of the meaning that a byte has until it gets its own.
-const UNMARKED: usize = 0;
 
 /// Each range of a telegram's bytes beside its meaning, from [`Receiver::explain`](crate::Receiver::explain).
 ///
@@ -29,6 +30,7 @@ pub struct Span {
     start: usize,
     bytes: Vec<u8>,
     meaning: String,
+    records: Vec<usize>,
 }
 
 /// The bytes of a telegram, and how they are to be taken.
@@ -66,7 +68,7 @@ impl Explanation {
         frame.mark(bytes.iter().copied().enumerate().take(skipped), "skipped".into());
         decoder.explain(framing, own, buffer, |part| {
             // A part goes round the CRCs, which come first.
-            let is_free = |offset: &usize| frame.cells[*offset].meaning == UNMARKED;
+            let is_free = |offset: &usize| frame.is_unmarked(*offset);
             let free: Vec<_> = (start + part.offset()..bytes.len()).filter(is_free).collect();
             frame.mark(free.into_iter().zip(part.as_bytes().iter().copied()), part.to_string());
         });
@@ -137,114 +139,10 @@ impl Span {
     pub fn meaning(&self) -> &str {
         &self.meaning
     }
-}
 
-/// Bytes while they are given their meanings.
-struct Sheet {
-    cells: Vec<Cell>,
-    meanings: Vec<String>,
-}
-
-struct Cell {
-    byte: u8,
-    meaning: usize,
-}
-
-impl Sheet {
-    fn new(bytes: &[u8], meaning: &str) -> Self {
-        Self {
-            cells: bytes.iter().map(|byte| Cell { byte: *byte, meaning: UNMARKED }).collect(),
-            meanings: vec![meaning.into()],
-        }
-    }
-
-    fn mark(&mut self, bytes: impl Iterator<Item = (usize, u8)>, meaning: String) {
-        for (offset, byte) in bytes {
-            if let Some(cell) = self.cells.get_mut(offset) {
-                *cell = Cell { byte, meaning: self.meanings.len() };
-            }
-        }
-        self.meanings.push(meaning);
-    }
-
-    /// `start` is where the telegram's own first byte lies among the cells.
-    fn mark_payload(&mut self, telegram: &Telegram<'_>, start: usize) {
-        let place = |position| start + telegram.input_offset(position);
-        let payload = telegram.payload();
-        let is_decrypted = telegram.security() >= Security::Decrypted;
-        let mut mark = |start: usize, end: usize, meaning: String| {
-            let note = if is_decrypted && end + telegram.unprotected_len() <= payload.len() {
-                " [decrypted]"
-            } else {
-                ""
-            };
-            let bytes = payload.iter().enumerate().take(end).skip(start);
-            self.mark(bytes.map(|(position, byte)| (place(position), *byte)), meaning + note);
-        };
-        if telegram.content() != Content::Records && telegram.records().next().is_none() {
-            let reason = telegram.application_error().map(|error| format!(": {error}")).unwrap_or_default();
-            return mark(
-                0,
-                payload.len(),
-                format!("payload: {}{reason}", telegram.content().name().replace('-', " ")),
-            );
-        }
-        let mut done = 0;
-        for record in telegram.records() {
-            let Ok(record) = record else {
-                return mark(done, payload.len(), "not decoded".into());
-            };
-            let (start, end) = (record.position(), record.position() + record.as_bytes().len());
-            let (vif_start, data_start) = (start + record.dif().len(), end - record.data().len());
-            if !record.dif().is_empty() {
-                mark(done, start, "filler".into());
-            }
-            let (function, storage, tariff, subunit) =
-                (record.function(), record.storage(), record.tariff(), record.subunit());
-            mark(
-                start,
-                vif_start,
-                format!("DIF: {function}, storage {storage}, tariff {tariff}, subunit {subunit}"),
-            );
-            let scale = Some(record.exponent())
-                .filter(|exponent| *exponent != 0)
-                .map(|exponent| format!(" x 10^{exponent}"));
-            mark(
-                vif_start,
-                data_start,
-                format!("VIF: {}{} {}", record.quantity(), scale.unwrap_or_default(), record.unit())
-                    .trim_end()
-                    .into(),
-            );
-            mark(data_start, end, format!("  {record}"));
-            done = end;
-        }
-        let end_mark =
-            telegram.manufacturer_data().map_or(payload.len(), |data| payload.len() - data.len() - 1);
-        if telegram.records().all(|record| record.is_ok_and(|record| !record.dif().is_empty())) {
-            mark(done, end_mark, "filler".into());
-        }
-        mark(
-            end_mark,
-            end_mark + 1,
-            if telegram.more_records_follow() == Some(true) {
-                "more records follow"
-            } else {
-                "end of records"
-            }
-            .into(),
-        );
-        mark(end_mark + 1, payload.len(), "manufacturer data".into());
-    }
-
-    fn spans(&self) -> Vec<Span> {
-        let mut end = 0;
-        let runs = self.cells.chunk_by(|one, next| one.meaning == next.meaning);
-        runs.map(|run| {
-            end += run.len();
-            let bytes = run.iter().map(|cell| cell.byte).collect();
-            Span { start: end - run.len(), bytes, meaning: self.meanings[run[0].meaning].clone() }
-        })
-        .collect()
+    /// The places in [`Readout::records`](crate::Readout::records) of the records that were read from
+    /// these bytes. A manufacturer's field may go into several.
+    pub fn records(&self) -> &[usize] {
+        &self.records
     }
 }
