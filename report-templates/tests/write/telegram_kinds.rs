@@ -1,7 +1,7 @@
 //! Telegrams that are no plain readout: requests, bare records, and payloads that were translated.
 
 use mbus_app::{
-    Ci, Content, Payload,
+    Ci,
     vendor::{Translation, Vendor},
 };
 use report_templates::ErrorKind;
