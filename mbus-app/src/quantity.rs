@@ -4,6 +4,8 @@ use core::{fmt, str::FromStr};
 
 use mbus_frame::ParseError;
 
+use crate::{Unit, vif};
+
 macro_rules! quantities {
     ($($variant:ident $name:literal)*) => {
         /// What a record measures.
@@ -176,6 +178,20 @@ quantities! {
     HeatAlarmStatus "heat-alarm-status"
     DoorWindowSensorStatus "door-window-sensor-status"
     Temperature "temperature"
+}
+
+impl Quantity {
+    /// The unit that the VIF tables list first for it. A meter may count in another, such as joules.
+    ///
+    /// ```
+    /// # use mbus_app::{Quantity, Unit};
+    /// assert_eq!(Quantity::Energy.base_unit(), Unit::WATT_HOUR);
+    /// assert_eq!(Quantity::VolumeFlow.base_unit(), Unit::CUBIC_METRE_PER_HOUR);
+    /// assert_eq!(Quantity::HeatCostAllocation.base_unit(), Unit::NONE);
+    /// ```
+    pub fn base_unit(self) -> Unit {
+        vif::codes_for(self).next().map_or(Unit::NONE, |code| Unit::new(code.meaning.base))
+    }
 }
 
 impl fmt::Display for Quantity {
