@@ -52,6 +52,21 @@ impl Explanation {
         &self.rebuilt
     }
 
+    /// The byte that failed, if any did: among the rebuilt spans if there are some, and else among
+    /// the others. Bytes that end too soon fail just behind the last.
+    ///
+    /// ```
+    /// # use mbus_host::Receiver;
+    /// let mut receiver = Receiver::new();
+    /// let error = receiver.decode(&[0x68, 6, 6, 0x68, 8, 1, 0x78, 1, 0x16, 42, 0x00, 0x16]).unwrap_err();
+    /// assert_eq!(error.kind(), "checksum");
+    /// assert_eq!(receiver.explain(error.readout().unwrap()).unwrap().failed_at(), Some(10));
+    /// ```
+    pub fn failed_at(&self) -> Option<usize> {
+        let last = self.rebuilt.last().or(self.frame.last());
+        self.fault.as_ref().map(|_| self.failed_at.min(last.map_or(0, |span| span.range().end)))
+    }
+
     pub(crate) fn new(
         decoder: &Decoder<'_>,
         Frame { framing, skipped, bytes }: Frame<'_>,
