@@ -1,7 +1,7 @@
 // JavaScript checks no types, and an option with a slip in its name would silently demand no protection.
 // So all arguments are checked here, with messages that name them and never quote them.
 
-import { usageError } from "./error.js";
+import { argumentError } from "./error.js";
 import { stringifyExact } from "./json.js";
 import type { Input, Readout } from "./types.js";
 
@@ -25,16 +25,16 @@ export function oneOf(...names: string[]): Rule {
 }
 
 export function check(name: string, value: unknown, rule: Rule): void {
-  if (!rule.holds(value)) throw usageError(`${name}: expected ${rule.expected}`);
+  if (!rule.holds(value)) throw argumentError(`${name}: expected ${rule.expected}`);
 }
 
 export function checkOptions(options: unknown, rules: Record<string, Rule>): void {
-  if (!isRecord(options)) throw usageError("options: expected an object");
+  if (!isRecord(options)) throw argumentError("options: expected an object");
   for (const [name, value] of Object.entries(options)) {
     const rule = Object.hasOwn(rules, name) ? rules[name] : undefined;
     if (!rule) {
       const named = /^[a-z_]{1,24}$/i.test(name) ? ` ${name}` : "";
-      throw usageError(`unknown option${named}; there are ${Object.keys(rules).join(", ")}`);
+      throw argumentError(`unknown option${named}; there are ${Object.keys(rules).join(", ")}`);
     }
     if (value !== undefined) check(name, value, rule);
   }
@@ -63,7 +63,7 @@ export function bytesOf(input: Input): Uint8Array {
 
 /** A readout as the tool's JSON. */
 export function jsonOf(readout: unknown): string {
-  if (!isRecord(readout) || !("records" in readout)) throw usageError("expected a readout");
+  if (!isRecord(readout) || !("records" in readout)) throw argumentError("expected a readout");
   return stringifyExact(readout as Readout);
 }
 

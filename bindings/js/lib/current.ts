@@ -27,20 +27,20 @@ const RULES: Record<keyof CurrentOptions, Rule> = {
 };
 
 /**
- * The number to bill, converted exactly into `unit`, such as `kWh`, `GJ` or `l`. It is never a stored, maximum,
- * tariff, backward or unprotected value, unless the options ask for that register. Its digits have no zeros
- * at the end of their decimals.
+ * The number to bill, converted exactly into `unit`, such as `kWh`, `GJ` or `l`, or else in the base unit.
+ * It is never a stored, maximum, tariff or backward value, unless the options ask for that register, and never
+ * an unprotected one. Its digits have no zeros at the end of their decimals.
  *
  * @throws {MbusError} rather than give a doubtful number, with a kind such as `no-such-value` or `inexact`.
  */
 export function current(
   readout: Readout,
   quantity: string,
-  unit: string,
+  unit?: string,
   options: CurrentOptions = {},
 ): Exact {
   check("quantity", quantity, TEXT);
-  check("unit", unit, TEXT);
+  if (unit !== undefined) check("unit", unit, TEXT);
   checkOptions(options, RULES);
   const digits = call(() => number_in(jsonOf(readout), quantity, unit, JSON.stringify(options)));
   // 30390000 Wh does not say that the meter counts whole kWh, and 30390.000 would claim a precision that it lacks.

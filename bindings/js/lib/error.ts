@@ -14,7 +14,7 @@ export interface Failure {
 
 /** Every error of this package. It never holds a key. */
 export class MbusError extends Error {
-  /** The tool's name for the cause, such as `missing-key`, or `usage` for a wrong argument. */
+  /** The tool's name for the cause, such as `missing-key`, or `argument` for a wrong argument. */
   declare readonly kind: string;
   /** The byte of the telegram at which the fault was found. */
   declare readonly offset?: number;
@@ -45,8 +45,8 @@ export interface Listeners {
 }
 
 /** @internal The message must not quote the argument, which may be a key in the wrong place. */
-export function usageError(message: string): MbusError {
-  return new MbusError({ kind: "usage", message });
+export function argumentError(message: string): MbusError {
+  return new MbusError({ kind: "argument", message });
 }
 
 /** @internal The WebAssembly throws its errors as JSON text. Anything else is not ours, and is thrown on. */

@@ -43,7 +43,11 @@ export function writeReport(
   input: ReportInput,
   options: ReportOptions = {},
 ): Uint8Array<ArrayBuffer> {
-  const files = writeReportFiles(template, input, options);
+  return joined(writeReportFiles(template, input, options));
+}
+
+/** @internal */
+export function joined(files: ReportFile[]): Uint8Array<ArrayBuffer> {
   const whole = new Uint8Array(files.reduce((length, file) => length + file.bytes.length, 0));
   let offset = 0;
   for (const file of files) {

@@ -4,11 +4,13 @@ import { checkOptions } from "../lib/arguments.js";
 import { MbusError, call, type Failure } from "../lib/error.js";
 import { parseExact } from "../lib/json.js";
 import { RULES, Settings } from "../lib/settings.js";
-import { takeFile, templates } from "../lib/write.js";
+import { joined, takeFile, templates } from "../lib/write.js";
 import { Batch, Report, initSync, type Receiver } from "../wasm/mbus.js";
 import type { Card, Counts, Reply, ReportFields, Request, Saved, Work } from "./messages.js";
 
 const MOST_NOTES = 20;
+/** Each file of a report gets a button, and nobody would press more. */
+const MOST_FILES = 200;
 
 let loaded: { receiver: Receiver; batch: Batch; timeZone: string | undefined } | undefined;
 
@@ -69,7 +71,10 @@ function saveReport(template: string, fields: ReportFields): Saved {
     const notes = faults
       .slice(0, MOST_NOTES)
       .map(({ message, warning }) => ({ message, isWarning: !!warning }));
-    return { files, notes, moreNotes: faults.length - notes.length };
+    const moreNotes = faults.length - notes.length;
+    if (files.length <= MOST_FILES) return { files, notes, moreNotes };
+    notes.push({ message: `The ${files.length} files of this report are joined into one.`, isWarning: true });
+    return { ...oneFile(`reports-${template}.csv`, "text/csv", joined(files)), notes, moreNotes };
   } finally {
     report.free();
   }

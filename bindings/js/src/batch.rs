@@ -68,7 +68,7 @@ impl Batch {
     }
 
     pub fn card(&self, receiver: &mut Receiver, index: usize) -> Result<String> {
-        let item = self.items.get(index).ok_or_else(|| Failure::usage("there is no such item"))?;
+        let item = self.items.get(index).ok_or_else(|| Failure::argument("there is no such item"))?;
         Ok(serde_json::to_string(&Card::of_item(item, &mut receiver.host))?)
     }
 

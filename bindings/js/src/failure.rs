@@ -25,8 +25,8 @@ pub struct Failure {
 
 impl Failure {
     /// A fault of the call. The message must not quote the argument, which may be a key in the wrong place.
-    pub fn usage(message: impl Display) -> Box<Self> {
-        Box::new(Self { kind: "usage".into(), message: message.to_string(), ..Self::default() })
+    pub fn argument(message: impl Display) -> Box<Self> {
+        Box::new(Self { kind: "argument".into(), message: message.to_string(), ..Self::default() })
     }
 }
 
@@ -47,7 +47,7 @@ impl From<Error> for Box<Failure> {
 
 impl From<serde_json::Error> for Box<Failure> {
     fn from(_: serde_json::Error) -> Self {
-        Failure::usage("a value is not of the form that the package's types describe")
+        Failure::argument("a value is not of the form that the package's types describe")
     }
 }
 
@@ -65,7 +65,7 @@ pub fn list(errors: impl IntoIterator<Item = Error>) -> Result<String> {
 
 /// Parses the argument or option called `name`.
 pub fn parse<T: FromStr<Err: Display>>(name: &str, text: &str) -> Result<T> {
-    text.parse().map_err(|error| Failure::usage(format_args!("{name}: {error}")))
+    text.parse().map_err(|error| Failure::argument(format_args!("{name}: {error}")))
 }
 
 /// The same for one that may be left out.

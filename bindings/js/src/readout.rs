@@ -1,10 +1,10 @@
 //! What can be asked of a readout that JavaScript holds.
 
-use mbus_host::{Function, Modifier, Readout, Register};
+use mbus_host::{Function, Modifier, Quantity, Readout, Register};
 use serde::Deserialize;
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use crate::failure::{Result, parse};
+use crate::failure::{Result, parse, parse_given};
 
 #[derive(Deserialize)]
 struct Choice {
@@ -19,10 +19,12 @@ struct Choice {
 
 /// The digits of the number in one register.
 #[wasm_bindgen]
-pub fn number_in(readout: &str, quantity: &str, unit: &str, choice: &str) -> Result<String> {
+pub fn number_in(readout: &str, quantity: &str, unit: Option<String>, choice: &str) -> Result<String> {
     let readout: Readout = serde_json::from_str(readout)?;
     let choice: Choice = serde_json::from_str(choice)?;
-    let register = Register::new(parse("quantity", quantity)?, parse("unit", unit)?)
+    let quantity: Quantity = parse("quantity", quantity)?;
+    let unit = parse_given("unit", unit.as_deref())?.unwrap_or_else(|| quantity.base_unit());
+    let register = Register::new(quantity, unit)
         .with_function(choice.function.unwrap_or(Function::Instantaneous))
         .with_storage(choice.storage.unwrap_or(0))
         .with_tariff(choice.tariff.unwrap_or(0))

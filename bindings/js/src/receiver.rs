@@ -140,7 +140,9 @@ fn framing(name: Option<&str>) -> Result<Option<Framing>> {
         Some("stripped") => Framing::Stripped,
         Some("records") => Framing::Records,
         Some(_) => {
-            return Err(Failure::usage("framing: expected auto, wired, stored, a, b, stripped or records"));
+            return Err(Failure::argument(
+                "framing: expected auto, wired, stored, a, b, stripped or records",
+            ));
         }
     }))
 }
@@ -154,7 +156,7 @@ fn listed_meters(list: impl Iterator<Item = ListedMeter>) -> Result<Meters> {
         let meter = listed.label.into_iter().fold(meter, Meter::with_label);
         let meter = listed.position.into_iter().fold(meter, Meter::with_position);
         if meters.insert(id, meter).is_some() {
-            return Err(Failure::usage(format_args!("meters[{index}]: meter {id} is listed twice")));
+            return Err(Failure::argument(format_args!("meters[{index}]: meter {id} is listed twice")));
         }
     }
     Ok(meters)

@@ -48,6 +48,14 @@ async function saved(page, format) {
   return readFileSync(await download.path());
 }
 
+function reportOf(meters) {
+  const [header, row] = sample("elvaco-2112.csv").toString("latin1").split("\r\n");
+  const rows = Array.from({ length: meters }, (_, index) =>
+    row.replace("12345678", String(10_000_000 + index)),
+  );
+  return Buffer.from([header, ...rows, ""].join("\r\n"), "latin1");
+}
+
 test("the page is under 1.5 MB", () => assert.ok(statSync(PAGE).size < 1_500_000));
 
 pageTest("pointing at a value lights up its bytes, and the other way round", async (page) => {
@@ -98,6 +106,21 @@ pageTest("a dropped file is saved as the tool would write it", async (page) => {
   }
 });
 
+pageTest("a report with a file for each meter offers each, or joins very many", async (page) => {
+  await page.selectOption("#format", "2104");
+  await page.fill("#serial", "1");
+  await page.click("#save");
+  const [download] = await Promise.all([
+    page.waitForEvent("download"),
+    page.locator("#saved button").last().click(),
+  ]);
+  assert.match(download.suggestedFilename(), /23456789/);
+  const report = reportOf(300);
+  await open(page, "many.csv", report);
+  await summary(page, "300 meters");
+  assert.deepEqual(await saved(page, "2104"), tool(["report", "--template=2104", "--serial=1"], report));
+});
+
 pageTest("hostile text stays text", async (page) => {
   const hostile = "</td><img src=x onerror=alert(1)><script>alert(2)</script>";
   await open(page, "meters.csv", `id;label\n12345678;${hostile}\n`, "#meters");
@@ -112,11 +135,7 @@ pageTest("hostile text stays text", async (page) => {
 });
 
 pageTest("a report of 10 MB is read while the page goes on", async (page) => {
-  const [header, row] = sample("elvaco-2112.csv").toString("latin1").split("\r\n");
-  const rows = Array.from({ length: 100_000 }, (_, index) =>
-    row.replace("12345678", String(10_000_000 + index)),
-  );
-  const report = Buffer.from([header, ...rows, ""].join("\r\n"), "latin1");
+  const report = reportOf(100_000);
   assert.ok(report.length > 10_000_000);
   // A count of frames does not depend on the machine's speed as a time would: a blocked page draws none.
   await page.evaluate(() => {

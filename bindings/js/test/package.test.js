@@ -53,6 +53,7 @@ test("bytes are taken in all their forms", () => {
 test("current converts exactly, picks registers, and refuses to guess", () => {
   const readout = decode(WIRED);
   assert.deepEqual(current(readout, "energy", "MWh"), { value: "30.39", number: 30.39 });
+  assert.equal(current(readout, "energy").value, "30390000");
   assert.equal(current(readout, "energy", "kWh", { storage: 1 }).value, "28001");
   assert.throws(() => current(readout, "power", "W"), { kind: "no-such-value", meter: "12345678" });
   const megajoule = decode(frame([0x01, 0x0e, 1]));
@@ -157,7 +158,7 @@ test("a key shows in no error and in no object, wherever it is put", () => {
   assert.ok(!inspect([new Decoder({ key }), decode(MODE_7, { key })], everything).includes(key));
 });
 
-test("a wrong argument is a usage error", () => {
+test("a wrong argument is an error of the kind argument", () => {
   for (const wrong of [null, 42, true, [1, 2], Symbol("wrong"), () => {}]) {
     const calls = [
       decode,
@@ -167,10 +168,10 @@ test("a wrong argument is a usage error", () => {
       (options) => new Decoder(options),
       (input) => writeReport("2112", input),
     ];
-    for (const call of calls) assert.throws(() => call(wrong), { name: "MbusError", kind: "usage" });
+    for (const call of calls) assert.throws(() => call(wrong), { name: "MbusError", kind: "argument" });
   }
-  assert.throws(() => decode(WIRED, { requires: "decrypted" }), { kind: "usage", message: /requires/ });
-  assert.throws(() => decode(WIRED, { skip: -1 }), { kind: "usage" });
+  assert.throws(() => decode(WIRED, { requires: "decrypted" }), { kind: "argument", message: /requires/ });
+  assert.throws(() => decode(WIRED, { skip: -1 }), { kind: "argument" });
 });
 
 test("every cut and changed telegram gives a readout or an MbusError", () => {
