@@ -32,13 +32,26 @@ pub fn readouts(arguments: &[OsString]) -> Readouts<'static> {
     for (number, argument) in (1..).zip(or_standard_input(arguments)) {
         readouts = if argument == "-" {
             readouts.with_reader(STANDARD_INPUT, Live::new(None))
-        } else if fs::metadata(argument).is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+        } else if is_device(argument) {
             readouts.with_reader(Path::new(argument).display(), Live::new(Some(argument.into())))
         } else {
             readouts.with_argument(format_args!("argument {number}"), argument)
         };
     }
     readouts
+}
+
+/// Whether any argument may pause before its end.
+pub fn has_live_one(arguments: &[OsString]) -> bool {
+    let is_redirected_file = || Path::new("/dev/stdin").is_file();
+    let is_live =
+        |argument: &OsStr| if argument == "-" { !is_redirected_file() } else { is_device(argument) };
+    or_standard_input(arguments).into_iter().any(is_live)
+}
+
+/// Whether it is a pipe, a serial port or the like.
+fn is_device(argument: &OsStr) -> bool {
+    fs::metadata(argument).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 pub fn or_standard_input(arguments: &[OsString]) -> Vec<&OsStr> {

@@ -19,7 +19,7 @@ use mbus_host::{
 use crate::{
     bus::connection::trace,
     outcome::{Fatal, Outcome, with_hint},
-    printer::{Format, LiveFormat, Printer},
+    printer::{Format, LiveFormat, Page, Printer},
     receiver::{KeyArgs, TrustArgs},
     stdout,
 };
@@ -72,8 +72,7 @@ Examples:
 
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
     let mut receiver = args.trust.apply_to(args.keys.receiver(outcome)?);
-    let format = args.format.of_readouts();
-    let mut printer = format.map(|format| Printer::new(format, outcome)).transpose()?;
+    let mut printer = args.format.of_readouts().map(|format| Printer::new(format, outcome)).transpose()?;
     let listener = Listener::new(args.port.clone(), args.receiver)
         .with_mode(args.mode)
         .with_baud_rate(args.baud.unwrap_or(args.receiver.baud_rate()))
@@ -88,7 +87,7 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         match event {
             Event::Telegram(received) => {
                 match &mut printer {
-                    Some(printer) => named.print(&receiver.receive(received), printer, format, outcome)?,
+                    Some(printer) => named.print(receiver.receive(received), printer, outcome)?,
                     None => writeln!(stdout::lock(), "{received}").map_err(Fatal::output)?,
                 }
                 stdout::flush().map_err(Fatal::output)?;
@@ -146,17 +145,16 @@ struct Named(HashSet<Option<MeterId>>);
 impl Named {
     fn print(
         &mut self,
-        item: &Result<Readout, Error>,
+        item: Result<Readout, Error>,
         printer: &mut Printer<'_>,
-        format: Option<Format>,
         outcome: &Outcome,
     ) -> Result<(), Fatal> {
         let error = match item {
             Err(error) if matches!(error.kind(), "missing-key" | "wrong-key") => error,
-            _ => return printer.print(item),
+            item => return printer.print(item),
         };
-        if let Some(readout) = error.readout().filter(|_| format == Some(Format::Json)) {
-            printer.write(readout).map_err(Fatal::output)?;
+        if printer.format() == Format::Json {
+            printer.print_page(Page::of(Format::Json, [Err(error.clone())]).without_notes())?;
         }
         if self.0.len() == MAX_NAMED {
             self.0.clear();
@@ -164,8 +162,8 @@ impl Named {
         match (self.0.insert(error.meter()), error.kind()) {
             (false, _) => {}
             // It is most likely a neighbour's meter.
-            (true, "missing-key") => outcome.warn(with_hint(error)),
-            (true, _) => outcome.fail(with_hint(error)),
+            (true, "missing-key") => outcome.warn(with_hint(&error)),
+            (true, _) => outcome.fail(with_hint(&error)),
         }
         Ok(())
     }

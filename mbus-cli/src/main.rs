@@ -9,7 +9,6 @@ mod printer;
 mod receiver;
 mod report;
 mod stdout;
-mod table;
 
 use std::{io::Write, process::ExitCode};
 
@@ -39,7 +38,7 @@ enum Command {
     /// Turn telegrams or a gateway's report into readings
     Decode(decode::Args),
     /// Turn telegrams or a report into a gateway's report
-    Report(report::Args),
+    Report(Box<report::Args>),
     /// Print the telegrams that a radio receiver hears
     Listen(listen::Args),
     #[command(flatten)]

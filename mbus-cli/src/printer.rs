@@ -1,6 +1,6 @@
 //! Readouts on standard output in the format asked for, and their faults on standard error.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use clap::ValueEnum;
 use mbus_host::{Error, Readout};
@@ -8,7 +8,6 @@ use mbus_host::{Error, Readout};
 use crate::{
     outcome::{Fatal, Outcome, with_hint},
     stdout,
-    table::Table,
 };
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -48,9 +47,60 @@ impl LiveFormat {
     }
 }
 
+/// The text of some items, which any thread can make, and what has to be said between its lines.
+#[derive(Default)]
+pub struct Page {
+    text: Vec<u8>,
+    notes: Vec<Note>,
+}
+
+struct Note {
+    /// How much of the text comes before it.
+    text_len: usize,
+    error: Error,
+    is_contained: bool,
+}
+
+impl Page {
+    pub fn of(format: Format, items: impl IntoIterator<Item = Result<Readout, Error>>) -> Self {
+        let mut page = Self::default();
+        for item in items {
+            if let Some(readout) = item.as_ref().map_or_else(Error::readout, Some) {
+                page.write(format, readout);
+                let spoiled = readout.contained().iter().filter(|contained| contained.fault().is_some());
+                for error in spoiled.filter_map(|contained| contained.clone().into_result().err()) {
+                    page.notes.push(Note { text_len: page.text.len(), error, is_contained: true });
+                }
+            }
+            if let Err(error) = item {
+                page.notes.push(Note { text_len: page.text.len(), error, is_contained: false });
+            }
+        }
+        page
+    }
+
+    /// The same without a word on its faults.
+    pub fn without_notes(self) -> Self {
+        Self { notes: Vec::new(), ..self }
+    }
+
+    fn write(&mut self, format: Format, readout: &Readout) {
+        let start = self.text.len();
+        // Writing to memory cannot fail.
+        let _ = match format {
+            Format::Table => readout.write_table(&mut self.text),
+            Format::Json => readout.write_json(&mut self.text),
+            Format::Csv => readout.write_csv(&mut self.text),
+        };
+        if format == Format::Table && self.text.len() > start {
+            self.text.insert(start, b'\n');
+        }
+    }
+}
+
 pub struct Printer<'o> {
     format: Format,
-    table: Table,
+    has_printed: bool,
     outcome: &'o Outcome,
 }
 
@@ -59,28 +109,37 @@ impl<'o> Printer<'o> {
         if format == Format::Csv {
             stdout::lock().write_all(Readout::CSV_HEADER.as_bytes()).map_err(Fatal::output)?;
         }
-        Ok(Self { format, table: Table::default(), outcome })
+        Ok(Self { format, has_printed: false, outcome })
     }
 
-    /// Prints what could be read, and reports what could not. A fault in a container is no failure.
-    pub fn print(&mut self, item: &Result<Readout, Error>) -> Result<(), Fatal> {
-        if let Some(readout) = item.as_ref().map_or_else(Error::readout, Some) {
-            self.write(readout).map_err(Fatal::output)?;
-            let spoiled = readout.contained().iter().filter(|contained| contained.fault().is_some());
-            for error in spoiled.filter_map(|contained| contained.clone().into_result().err()) {
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// Prints what could be read, and reports what could not.
+    pub fn print(&mut self, item: Result<Readout, Error>) -> Result<(), Fatal> {
+        self.print_page(Page::of(self.format, [item]))
+    }
+
+    pub fn print_page(&mut self, Page { text, notes }: Page) -> Result<(), Fatal> {
+        let mut printed = 0;
+        for Note { text_len, error, is_contained } in notes {
+            self.write(&text[printed..text_len])?;
+            printed = text_len;
+            // A fault in a container is no failure.
+            if is_contained {
                 self.outcome.warn(format_args!("{} (in a container)", with_hint(&error)));
+            } else {
+                self.outcome.note(&error)?;
             }
         }
-        item.as_ref().err().map_or(Ok(()), |error| self.outcome.note(error))
+        self.write(&text[printed..])
     }
 
-    /// Prints a readout, and says nothing of its faults.
-    pub fn write(&mut self, readout: &Readout) -> io::Result<()> {
-        let out = &mut *stdout::lock();
-        match self.format {
-            Format::Table => self.table.print(readout, out),
-            Format::Json => readout.write_json(out),
-            Format::Csv => readout.write_csv(out),
-        }
+    fn write(&mut self, text: &[u8]) -> Result<(), Fatal> {
+        // Each table has an empty line before it, which the first does not need.
+        let text = if self.has_printed { text } else { text.strip_prefix(b"\n").unwrap_or(text) };
+        self.has_printed |= !text.is_empty();
+        stdout::lock().write_all(text).map_err(Fatal::output)
     }
 }

@@ -28,6 +28,33 @@ fn error_kinds(run: &Run) -> Vec<String> {
 }
 
 #[test]
+fn any_number_of_jobs_gives_the_same_output_and_messages() {
+    let key = KEY.parse().unwrap();
+    let line = |number: u32| match number % 7 {
+        0 => "no hex".to_owned(),
+        // Every counter comes twice, and the second time is a replay.
+        1 | 2 => {
+            let radio = wmbus::Encoder::wireless(meter("1"), mbus_app::Framing::FormatA);
+            encoded(radio.with_mode7(&key, number / 7), &VOLUME)
+        }
+        _ => wired(&number.to_string(), &[0x01, 0x13, number as u8]),
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("fleet.hex");
+    std::fs::write(&file, (0..1500).map(line).collect::<Vec<_>>().join("\n")).unwrap();
+    for format in ["table", "json", "csv"] {
+        let decode = |jobs| {
+            let flags = ["decode", "--key", KEY, "--reject-replays", "--format", format, "--jobs", jobs];
+            let run = mbus(&[&flags[..], &[file.to_str().unwrap()]].concat(), "");
+            (run.status, run.text(), run.stderr)
+        };
+        let alone = decode("1");
+        assert_eq!((alone.0, alone.2.lines().count()), (1, 215 + 214));
+        assert!(["2", "5"].into_iter().all(|jobs| decode(jobs) == alone), "{format}");
+    }
+}
+
+#[test]
 fn json_has_the_documented_keys() {
     let run = with(
         &[],

@@ -11,6 +11,8 @@ use wmbus::{
 
 use crate::{Error, Explanation, Fault, Meters, Readout, Received, Record, Time, explain::Frame};
 
+const USUAL_RECORD_COUNT: usize = 16;
+
 /// Turns telegrams into [`Readout`]s, with the telegrams in their containers opened.
 ///
 /// It owns its keys and all that it remembers: unfinished fragments, the layouts of compact frames,
@@ -33,7 +35,21 @@ pub struct Receiver {
     options: Options,
     memory: Memory,
     /// The work buffers of a telegram, and of one in its container.
-    buffers: [Vec<u8>; 2],
+    buffers: [Buffer; 2],
+}
+
+/// A work buffer that is made on first use. It is large, and many a receiver gets only one telegram.
+#[derive(Clone)]
+struct Buffer {
+    bytes: Vec<u8>,
+    len: usize,
+}
+
+impl Buffer {
+    fn get(&mut self) -> &mut [u8] {
+        self.bytes.resize(self.len, 0);
+        &mut self.bytes
+    }
 }
 
 #[derive(Clone, Default)]
@@ -65,7 +81,7 @@ impl Receiver {
     /// payloads of all known manufacturers.
     pub fn new() -> Self {
         let memory = Memory::default();
-        let buffer = vec![0; memory.fragments.buffer_len()];
+        let buffer = Buffer { bytes: Vec::new(), len: memory.fragments.buffer_len() };
         Self {
             keys: KeyRing::default(),
             options: Options::default(),
@@ -189,7 +205,7 @@ impl Receiver {
         };
         let decoder = self.memory.decoder(&self.keys, &self.options, None);
         let frame = Frame { framing, skipped, bytes: &received.bytes };
-        Some(Explanation::new(&decoder, frame, readout.telegram(), readout.fault(), &mut self.buffers[0]))
+        Some(Explanation::new(&decoder, frame, readout.telegram(), readout.fault(), self.buffers[0].get()))
     }
 
     /// The message counters and the layouts of compact frames, for [`restore`](Self::restore) after a
@@ -231,7 +247,7 @@ impl Receiver {
         };
         let [buffer, inner_buffer] = &mut self.buffers;
         let mut decoder = self.memory.decoder(&self.keys, &self.options, received.time);
-        let reception = decoder.receive(framing, bytes, buffer);
+        let reception = decoder.receive(framing, bytes, buffer.get());
         let mut readout = Readout::of_outcome(reception.telegram());
         if let Err(wmbus::ErrorKind::Length { expected, .. }) =
             reception.telegram().map_err(|error| error.kind())
@@ -239,12 +255,14 @@ impl Receiver {
             readout.error = readout.error.map(|fault| with_difference(fault, expected.into(), bytes.len()));
         }
         readout.error = readout.error.map(|fault| fault.behind(skip));
-        for container in reception.containers() {
-            readout.contained.push(open_container(&mut decoder, container, inner_buffer));
+        if readout.origin.has_containers || reception.telegram().is_err() {
+            for container in reception.containers() {
+                readout.contained.push(open_container(&mut decoder, container, inner_buffer.get()));
+            }
         }
         // A raw report takes a telegram that cannot be opened, unless the user has asked to leave it out.
         if reception.telegram().is_err_and(|error| !is_refusal(error.kind())) {
-            let closed = decoder.peek_as(framing, bytes, inner_buffer).ok();
+            let closed = decoder.peek_as(framing, bytes, inner_buffer.get()).ok();
             readout.origin.closed =
                 closed.filter(|closed| closed.content() != Content::Records).map(Into::into);
         }
@@ -271,6 +289,7 @@ impl Receiver {
         let is_refused = self.options.required > Security::None;
         let mut decoder = self.memory.decoder(&self.keys, &self.options, arrival.time);
         let mut readout = Readout::of_row(row, is_refused);
+        let mut records = Vec::with_capacity(USUAL_RECORD_COUNT);
         let mut faults = Vec::new();
         if is_refused {
             let message = "a gateway decoded these values, so no protection covers them; use a raw report";
@@ -280,16 +299,21 @@ impl Receiver {
             match reading {
                 Ok(reading) => {
                     if let Some(container) = reading.container() {
-                        readout.contained.push(open_container(&mut decoder, container, &mut self.buffers[1]));
+                        readout.contained.push(open_container(
+                            &mut decoder,
+                            container,
+                            self.buffers[1].get(),
+                        ));
                     }
                     if !is_refused {
-                        readout.records.push(Record::from(&reading));
+                        records.push(Record::from(&reading));
                     }
                 }
                 Err(error) if error.line() == row.line() => faults.push(error.into()),
                 Err(error) => faults.push(Fault::from(error).after(format_args!("line {}", error.line()))),
             }
         }
+        readout.records = records.into();
         let mut faults = faults.into_iter();
         readout.error = faults.next();
         readout.complete(arrival, &self.keys.meters);

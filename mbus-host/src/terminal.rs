@@ -8,6 +8,14 @@ pub(crate) fn is_active(character: char) -> bool {
         || matches!(character, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
+/// The first such character, and where it starts.
+#[inline]
+pub(crate) fn first_active(text: &str) -> Option<(usize, char)> {
+    let plain_len = text.bytes().position(|byte| !matches!(byte, b' '..=b'~'))?;
+    let (at, active) = text[plain_len..].char_indices().find(|(_, character)| is_active(*character))?;
+    Some((plain_len + at, active))
+}
+
 /// Spells out the characters that would move the cursor, or recolour or reorder what is shown.
 ///
 /// A meter's text, a label and an error's message are someone else's words. Pass them through this
@@ -17,7 +25,7 @@ pub(crate) fn is_active(character: char) -> bool {
 /// assert_eq!(mbus_host::harmless("Flat 1\x1b[2J"), "Flat 1\\u{1b}[2J");
 /// ```
 pub fn harmless(text: &str) -> Cow<'_, str> {
-    if !text.contains(is_active) {
+    if first_active(text).is_none() {
         return text.into();
     }
     let mut shown = String::new();

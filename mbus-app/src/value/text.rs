@@ -29,6 +29,15 @@ impl<'a> Text<'a> {
     pub fn chars(self) -> impl DoubleEndedIterator<Item = char> + Clone + use<'a> {
         Chars(self.0)
     }
+
+    /// The text as a string, if it lies in memory as one. Text on the wire is backwards, and does not.
+    pub fn as_str(self) -> Option<&'a str> {
+        match self.0 {
+            Encoded::Utf8(text) => Some(text),
+            Encoded::Latin1 { bytes, reversed: false } if bytes.is_ascii() => str::from_utf8(bytes).ok(),
+            Encoded::Latin1 { .. } => None,
+        }
+    }
 }
 
 #[derive(Clone)]

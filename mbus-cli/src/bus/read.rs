@@ -79,7 +79,7 @@ pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
         let received = Received::new(bytes).with_time(time).with_framing(Framing::Wired).with_place(place);
         let item = receiver.receive(received.clone());
         match &mut printer {
-            Some(printer) => printer.print(&item)?,
+            Some(printer) => printer.print(item.clone())?,
             None => writeln!(stdout::lock(), "{received}").map_err(Fatal::output)?,
         }
         stdout::flush().map_err(Fatal::output)?;

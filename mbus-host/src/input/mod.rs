@@ -10,6 +10,7 @@ mod folder;
 mod http;
 mod lines;
 mod packing;
+mod parallel;
 mod sniff;
 mod source;
 

@@ -28,6 +28,10 @@ struct Group<'a> {
 
 /// The bytes that all of `text` spells. A fault has the number of good bytes as its offset.
 pub(super) fn bytes(text: &[u8]) -> Result<Vec<u8>, Fault> {
+    // Nearly all lines are nothing but digits.
+    if let Ok(bytes) = const_hex::decode(text) {
+        return Ok(bytes);
+    }
     let text = without_brackets(text);
     hex_bytes(text).or_else(|fault| dashed_pairs(text).or_else(|| decimal_list(text)).ok_or(fault))
 }

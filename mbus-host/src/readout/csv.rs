@@ -5,9 +5,9 @@ use std::{
     io::{self, Write},
 };
 
-use mbus_app::{TimePoint, Value, hex_digits};
+use mbus_app::{Decimal, TimePoint, Value};
 
-use super::{Readout, Record};
+use super::{Readout, Record, heading::Heading, hex::push_hex, push_number};
 use crate::{Fault, terminal};
 
 impl Readout {
@@ -77,6 +77,36 @@ impl Readout {
     }
 }
 
+/// The runs of a row's cells that come from the record's heading.
+pub(super) struct HeadingCells {
+    codes: Vec<u8>,
+    meaning: Vec<u8>,
+    register: Vec<u8>,
+    notes: Vec<u8>,
+}
+
+impl HeadingCells {
+    fn new(heading: &Heading) -> Self {
+        let [mut codes, mut meaning, mut register, mut notes] = Default::default();
+        bytes(&mut codes, &heading.dif);
+        bytes(&mut codes, &heading.vif);
+        let modifiers: Vec<_> = heading.modifiers.iter().map(|modifier| modifier.name()).collect();
+        plain(&mut meaning, heading.quantity);
+        plain(&mut meaning, Some(modifiers.join(" ")));
+        plain(&mut meaning, heading.function);
+        plain(&mut register, heading.tariff);
+        plain(&mut register, heading.subunit);
+        match &heading.unit_text {
+            Some(base) => text(&mut register, Some(format_args!("{base}{}", heading.unit))),
+            None => plain(&mut register, Some(heading.unit)),
+        }
+        plain(&mut notes, heading.is_unprotected.then_some(true));
+        plain(&mut notes, heading.obis);
+        text(&mut notes, heading.description.as_ref());
+        Self { codes, meaning, register, notes }
+    }
+}
+
 fn record_cells(
     record: &Record,
     value: Value<'_>,
@@ -84,39 +114,35 @@ fn record_cells(
     time: Option<TimePoint>,
     out: &mut Vec<u8>,
 ) {
-    bytes(out, record.dif());
-    bytes(out, record.vif());
+    let cells = record.heading.texts.csv.get_or_init(|| HeadingCells::new(&record.heading));
+    out.extend_from_slice(&cells.codes);
     bytes(out, record.data().unwrap_or(&[]));
-    plain(out, record.quantity());
-    plain(out, Some(record.modifiers().iter().map(|modifier| modifier.name()).collect::<Vec<_>>().join(" ")));
-    plain(out, record.function());
-    plain(out, storage);
-    plain(out, record.tariff());
-    plain(out, record.subunit());
-    match record.unit_text() {
-        Some(base) => text(out, Some(format_args!("{base}{}", record.unit()))),
-        None => plain(out, Some(record.unit())),
-    }
+    out.extend_from_slice(&cells.meaning);
+    number(out, storage.map(Decimal::from));
+    out.extend_from_slice(&cells.register);
     match value {
         Value::Text(words) => text(out, Some(words)),
         Value::Time(time) => plain(out, Some(time)),
-        _ => plain(out, value.to_decimal()),
+        _ => number(out, value.to_decimal()),
     }
     plain(out, time);
-    plain(out, record.is_unprotected().then_some(true));
-    plain(out, record.obis());
-    text(out, record.description());
+    out.extend_from_slice(&cells.notes);
 }
 
 /// The record's columns that stand at the end of the row, so that those before them keep their places.
 fn last_cells(record: &Record, out: &mut Vec<u8>) {
     text(out, record.label());
     plain(out, if let Value::Recurring(time) = record.value() { Some(time) } else { None });
-    plain(out, record.flagged_value());
+    number(out, record.flagged_value());
     text(out, record.vendor());
-    text(out, Some(record.alarms().collect::<Vec<_>>().join(" ")));
+    text(out, record.alarms().map(String::from).reduce(|words, alarm| words + " " + &alarm));
     out.pop();
     out.push(b'\n');
+}
+
+fn number(out: &mut Vec<u8>, number: Option<Decimal>) {
+    number.into_iter().for_each(|number| push_number(out, number));
+    out.push(b',');
 }
 
 /// A cell of our own making, which needs no quotes.
@@ -127,13 +153,13 @@ fn plain(out: &mut Vec<u8>, cell: Option<impl Display>) {
 }
 
 fn bytes(out: &mut Vec<u8>, bytes: &[u8]) {
-    out.extend(bytes.iter().flat_map(|byte| hex_digits::lower(*byte)));
+    push_hex(out, bytes);
     out.push(b',');
 }
 
 /// Someone else's text, which neither a spreadsheet nor a terminal may act on.
 fn text(out: &mut Vec<u8>, cell: Option<impl Display>) {
-    let mut cell = cell.map(|cell| cell.to_string()).unwrap_or_default();
+    let Some(mut cell) = cell.map(|cell| cell.to_string()) else { return out.push(b',') };
     if cell.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) {
         cell.insert(0, '\'');
     }

@@ -3,7 +3,7 @@
 use mbus_app::{Content, Header, Telegram};
 use report_templates::read::{Format, Meter, Row};
 
-use super::{Link, Readout, Record, json::Id};
+use super::{Link, Readout, Record, heading::string, id::Id};
 use crate::{Error, Fault, Meters, Place, Received};
 
 /// A copy of all that the telegram holds. Its containers stay closed: a [`Receiver`](crate::Receiver) opens them.
@@ -19,7 +19,10 @@ impl From<Telegram<'_>> for Readout {
         let mut records = telegram.records();
         for record in records.by_ref() {
             match record {
-                Ok(record) => readout.records.push(Record::of_telegram(&record, &telegram)),
+                Ok(record) => {
+                    readout.origin.record_count += 1;
+                    readout.origin.has_containers |= record.container().is_some();
+                }
                 Err(error) => readout.error = Some(error.into()),
             }
         }
@@ -41,6 +44,17 @@ impl From<Telegram<'_>> for Readout {
 }
 
 impl Readout {
+    pub(super) fn make_records(&self) -> Vec<Record> {
+        let mut records = Vec::with_capacity(self.origin.record_count);
+        if let Some(telegram) = self.telegram() {
+            for record in telegram.records() {
+                let Ok(record) = record else { break };
+                records.push(Record::of_telegram(&record, &telegram));
+            }
+        }
+        records
+    }
+
     /// Of what a decoder gave. A telegram that failed still says which meter it claims to come from.
     pub(crate) fn of_outcome(outcome: Result<Telegram<'_>, wmbus::Error>) -> Self {
         outcome.map(Self::from).unwrap_or_else(|error| Self {
@@ -52,7 +66,7 @@ impl Readout {
 
     /// All that a row says but its values. Under a demand for protection its bytes are left out too.
     pub(crate) fn of_row(row: &Row<'_>, is_refused: bool) -> Self {
-        let owned = |text: Option<mbus_app::Text<'_>>| text.map(|text| text.to_string());
+        let owned = |text: Option<mbus_app::Text<'_>>| text.map(|text| string(text).into_owned());
         let mut readout = Self {
             link: row.is_wireless().map(Link::of),
             access_number: row.access_number(),

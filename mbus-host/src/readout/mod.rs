@@ -2,20 +2,25 @@
 
 mod csv;
 mod current;
+mod heading;
+mod hex;
+mod id;
 mod json;
+mod known_headings;
 mod making;
 mod record;
-mod record_json;
+mod table;
 
-use std::fmt;
+use std::{convert::Infallible, fmt, sync::OnceLock};
 
-use json::Hex;
+use hex::Hex;
+use id::Id;
 use mbus_app::{
-    ApplicationError, Content, DeviceType, Identity, Manufacturer, MeterId, OwnedTelegram, PrimaryAddress,
-    Security, Status, Telegram,
+    ApplicationError, Content, Decimal, DeviceType, Identity, Manufacturer, MeterId, OwnedTelegram,
+    PrimaryAddress, Security, Status, Telegram,
 };
 pub use record::{ProfileEntry, Record};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::{Fault, Place, Received, Time};
 
@@ -35,55 +40,38 @@ use crate::{Fault, Place, Received, Time};
 /// assert_eq!(again.current_in(Quantity::Volume, Unit::LITRE)?, 42_000.into());
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 pub struct Readout {
-    #[serde(skip_serializing_if = "Option::is_none")]
     link: Option<Link>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    id: Option<json::Id>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<Id>,
     manufacturer: Option<Manufacturer>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     version: Option<u8>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     device_type: Option<u8>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     access_number: Option<u8>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     status: Option<Status>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     security: Option<Security>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     created: Option<Time>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     rssi: Option<i16>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) gateway: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     label: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     position: Option<String>,
-    pub(crate) records: Vec<Record>,
-    #[serde(skip_serializing_if = "Option::is_none")]
+    /// A telegram's are made when they are first asked for, which a report never does.
+    #[serde(deserialize_with = "made_records")]
+    pub(crate) records: OnceLock<Vec<Record>>,
     content: Option<Content>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     manufacturer_data: Option<Hex>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     more_records_follow: Option<bool>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     application_error: Option<u8>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     alarm: Option<u8>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default)]
     withheld: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default)]
     may_be_cut: bool,
     /// A request that a bus has echoed can have records, which are the master's and no readings.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[serde(default)]
     request: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) error: Option<Fault>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default)]
     pub(crate) contained: Vec<Readout>,
     #[serde(skip)]
     pub(crate) origin: Box<Origin>,
@@ -97,6 +85,9 @@ pub(crate) struct Origin {
     pub(crate) telegram: Option<OwnedTelegram>,
     /// In the place of `telegram` if that could not be opened: its header, and its bytes for a raw report.
     pub(crate) closed: Option<OwnedTelegram>,
+    /// How many good records `telegram` has, and whether any is a container.
+    record_count: usize,
+    pub(crate) has_containers: bool,
     pub(crate) is_contained: bool,
     pub(crate) max_values: Option<u32>,
     // The columns of a report that only another report has a use for.
@@ -130,7 +121,7 @@ impl Readout {
     /// The number printed on the meter. It is the meter's own, where an adapter or a repeater sent the telegram.
     pub fn id(&self) -> Option<MeterId> {
         match self.id {
-            Some(json::Id::Meter(id)) => Some(id),
+            Some(Id::Meter(id)) => Some(id),
             _ => None,
         }
     }
@@ -141,7 +132,7 @@ impl Readout {
     }
 
     pub(crate) fn other_id(&self) -> Option<&str> {
-        if let Some(json::Id::Other(text)) = &self.id { Some(text) } else { None }
+        if let Some(Id::Other(text)) = &self.id { Some(text) } else { None }
     }
 
     /// Who made the meter.
@@ -211,12 +202,12 @@ impl Readout {
 
     /// All values, in the meter's order. [`current_in`](Self::current_in) picks the one to bill.
     pub fn records(&self) -> &[Record] {
-        &self.records
+        self.records.get_or_init(|| self.make_records())
     }
 
     /// The alarms in all its current records, in words such as `leak`. See also [`status`](Self::status).
     pub fn alarms(&self) -> impl Iterator<Item = &str> {
-        self.records.iter().filter(|record| record.storage() == Some(0)).flat_map(Record::alarms)
+        self.records().iter().filter(|record| record.storage() == Some(0)).flat_map(Record::alarms)
     }
 
     /// What a telegram holds, where that is not a meter's records.
@@ -307,4 +298,16 @@ impl Readout {
     pub fn with_position(self, position: impl Into<String>) -> Self {
         Self { position: Some(position.into()), ..self }
     }
+}
+
+fn made_records<'de, D: Deserializer<'de>>(deserializer: D) -> Result<OnceLock<Vec<Record>>, D::Error> {
+    Vec::deserialize(deserializer).map(OnceLock::from)
+}
+
+/// Adds a number's exact digits to the bytes of an output.
+fn push_number(out: &mut Vec<u8>, number: Decimal) {
+    let Ok(()) = number.write_ascii(b'.', |piece| {
+        out.extend_from_slice(piece);
+        Ok::<(), Infallible>(())
+    });
 }

@@ -28,7 +28,7 @@ impl Row {
     /// A report may hold very many rows, so each drops what the writers do not ask for.
     pub(super) fn new(mut readout: Readout, time: Time) -> Self {
         if Self::telegram_of(&readout).is_some() {
-            readout.records = Vec::new();
+            readout.records.take();
         }
         readout.contained = Vec::new();
         readout.origin.received = None;

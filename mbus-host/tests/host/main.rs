@@ -1,6 +1,7 @@
 //! The host library as a back end uses it. The telegrams and reports are constructed.
 
 mod files;
+mod headings;
 mod json;
 mod lines;
 mod receiver;

@@ -3,14 +3,18 @@
 //! `value` is a number, a string or null. A string is a date if it reads as one, and null is invalid
 //! if there is `data`, and else missing. `value_type` stands only where that guess would be wrong.
 
+use std::sync::Arc;
+
 use mbus_app::{Function, Modifier, Obis, Quantity, TimePoint, Unit};
-use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error as _, ser::SerializeStruct};
+use serde::{Deserialize, Deserializer, Serialize, de::Error as _};
 use serde_json::value::RawValue;
 
-use super::{
+use super::{Members, Object, serde_form::Exact};
+use crate::readout::{
     ProfileEntry, Record,
-    json::{Exact, Hex},
-    record::OwnedValue,
+    heading::{Heading, Texts},
+    hex::Hex,
+    record::{Extras, OwnedValue},
 };
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
@@ -22,56 +26,76 @@ enum ValueType {
     Invalid,
 }
 
-impl Serialize for Record {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        fn optional<S: SerializeStruct>(
-            fields: &mut S,
-            key: &'static str,
-            value: Option<impl Serialize>,
-        ) -> Result<(), S::Error> {
-            value.map_or(Ok(()), |value| fields.serialize_field(key, &value))
+/// The runs of a record's members that come from its heading.
+#[derive(Clone, Copy)]
+pub(super) enum HeadingPart {
+    Codes,
+    Meaning,
+    Notes,
+}
+
+impl HeadingPart {
+    pub(super) const ALL: [Self; 3] = [Self::Codes, Self::Meaning, Self::Notes];
+
+    pub(super) fn add(self, heading: &Heading, object: &mut impl Object) {
+        match self {
+            Self::Codes if heading.dif.is_empty() && heading.vif.is_empty() => {}
+            Self::Codes => {
+                object.hex("dif", &heading.dif);
+                object.hex("vif", &heading.vif);
+            }
+            Self::Meaning => {
+                object.optional("quantity", heading.quantity);
+                object.member("modifiers", &heading.modifiers);
+                object.optional("function", heading.function);
+                object.optional("storage", heading.storage);
+                object.optional("tariff", heading.tariff);
+                object.optional("subunit", heading.subunit);
+                match &heading.unit_text {
+                    Some(text) => object.member("unit", &format_args!("{text}{}", heading.unit)),
+                    None => object.optional("unit", Some(heading.unit).filter(|unit| *unit != Unit::NONE)),
+                }
+                object.optional("unit_text", heading.unit_text.as_ref());
+            }
+            Self::Notes => {
+                object.flag("unprotected", heading.is_unprotected);
+                object.optional("obis", heading.obis);
+                object.optional("description", heading.description.as_ref());
+                object.optional("label", heading.label.as_ref());
+                object.optional("vendor", heading.vendor.as_ref());
+            }
         }
-        // JSON needs no more of the count than that it is not 0.
-        let mut fields = serializer.serialize_struct("Record", 2)?;
-        let out = &mut fields;
-        let has_codes = !self.dif.is_empty() || !self.vif.is_empty();
-        optional(out, "dif", has_codes.then_some(&self.dif))?;
-        optional(out, "vif", has_codes.then_some(&self.vif))?;
-        optional(out, "data", self.data.as_ref())?;
-        optional(out, "quantity", self.quantity)?;
-        out.serialize_field("modifiers", self.modifiers())?;
-        optional(out, "function", self.function)?;
-        optional(out, "storage", self.storage)?;
-        optional(out, "tariff", self.tariff)?;
-        optional(out, "subunit", self.subunit)?;
-        match self.unit_text() {
-            Some(text) => out.serialize_field("unit", &format_args!("{text}{}", self.unit))?,
-            None => optional(out, "unit", Some(self.unit).filter(|unit| *unit != Unit::NONE))?,
+    }
+}
+
+impl Members for Record {
+    fn add_to(&self, object: &mut impl Object) {
+        object.heading(&self.heading, HeadingPart::Codes);
+        if let Some(data) = self.data() {
+            object.hex("data", data);
         }
-        optional(out, "unit_text", self.unit_text())?;
+        object.heading(&self.heading, HeadingPart::Meaning);
         match &self.value {
-            OwnedValue::Number(number) => out.serialize_field("value", &Exact(*number))?,
-            OwnedValue::Text(text) => out.serialize_field("value", text)?,
+            OwnedValue::Number(number) => object.number("value", *number),
+            OwnedValue::Text(text) => object.member("value", text),
             OwnedValue::Time(time) if time.is_recurring() => {
-                out.serialize_field("value", &())?;
-                out.serialize_field("recurring", time)?;
+                object.member("value", &());
+                object.member("recurring", time);
             }
-            OwnedValue::Time(time) => out.serialize_field("value", time)?,
-            OwnedValue::Bytes | OwnedValue::Missing | OwnedValue::Invalid => {
-                out.serialize_field("value", &())?
-            }
+            OwnedValue::Time(time) => object.member("value", time),
+            OwnedValue::Bytes | OwnedValue::Missing | OwnedValue::Invalid => object.member("value", &()),
         }
-        optional(out, "value_type", self.value_type())?;
-        optional(out, "flagged_value", self.flagged_value.map(Exact))?;
-        optional(out, "unprotected", self.is_unprotected.then_some(true))?;
-        optional(out, "obis", self.obis)?;
-        optional(out, "description", self.description())?;
-        optional(out, "label", self.label())?;
-        optional(out, "time", self.meter_time)?;
-        optional(out, "profile", self.profile())?;
-        optional(out, "vendor", self.vendor())?;
-        optional(out, "alarms", Some(&self.alarms).filter(|alarms| !alarms.is_empty()))?;
-        fields.end()
+        object.optional("value_type", self.value_type());
+        if let Some(number) = self.flagged_value() {
+            object.number("flagged_value", number);
+        }
+        object.heading(&self.heading, HeadingPart::Notes);
+        let Some(extras) = &self.extras else { return };
+        object.optional("time", extras.meter_time);
+        if let Some(entries) = &extras.profile {
+            object.objects("profile", entries);
+        }
+        object.optional("alarms", Some(&extras.alarms).filter(|alarms| !alarms.is_empty()));
     }
 }
 
@@ -164,11 +188,10 @@ impl<'de> Deserialize<'de> for Record {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let fields = Fields::deserialize(deserializer)?;
         let (unit, unit_text) = fields.unit();
-        Ok(Self {
-            value: fields.value().map_err(D::Error::custom)?,
+        let value = fields.value().map_err(D::Error::custom)?;
+        let heading = Heading {
             dif: fields.dif,
             vif: fields.vif,
-            data: fields.data,
             quantity: fields.quantity,
             modifiers: fields.modifiers.into(),
             function: fields.function,
@@ -177,34 +200,40 @@ impl<'de> Deserialize<'de> for Record {
             subunit: fields.subunit,
             unit,
             unit_text,
-            flagged_value: fields.flagged_value.map(|Exact(number)| number),
             is_unprotected: fields.unprotected,
             obis: fields.obis,
             description: fields.description,
             label: fields.label,
+            vendor: fields.vendor,
+            texts: Texts::default(),
+        };
+        let extras = Extras {
+            flagged_value: fields.flagged_value.map(|Exact(number)| number),
             meter_time: fields.time,
             profile: fields.profile,
-            vendor: fields.vendor,
             alarms: fields.alarms,
             index: None,
-        })
+        };
+        Ok(Self { heading: Arc::new(heading), data: fields.data, value, extras: extras.if_any() })
     }
 }
 
-#[derive(Serialize, Deserialize)]
+impl Members for ProfileEntry {
+    fn add_to(&self, object: &mut impl Object) {
+        object.optional("time", self.time);
+        object.optional("storage", self.storage);
+        match self.value {
+            Some(number) => object.number("value", number),
+            None => object.member("value", &()),
+        }
+    }
+}
+
+#[derive(Deserialize)]
 struct EntryFields {
-    #[serde(skip_serializing_if = "Option::is_none")]
     time: Option<TimePoint>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     storage: Option<u64>,
     value: Option<Exact>,
-}
-
-impl Serialize for ProfileEntry {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        EntryFields { time: self.time, storage: self.storage, value: self.value.map(Exact) }
-            .serialize(serializer)
-    }
 }
 
 impl<'de> Deserialize<'de> for ProfileEntry {
