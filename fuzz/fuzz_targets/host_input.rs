@@ -4,7 +4,7 @@
 
 use std::io::{self, Read};
 
-use mbus_host::{Error, Meters, Readout, Report};
+use mbus_host::{Error, Meters, Readout, Receiver, Report};
 
 /// A pipe that gives a few bytes at a time.
 struct Trickle<'a>(&'a [u8]);
@@ -30,7 +30,11 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         let Some(readout) = item.map_or_else(Error::into_readout, Some) else { continue };
         let line = json(&readout);
         assert_eq!(json(&serde_json::from_str(&line).unwrap()), line);
+        let mut written = Vec::new();
+        readout.write_json(&mut written).unwrap();
+        assert_eq!(json(&serde_json::from_slice(&written).unwrap()), line);
         lines.push(line);
+        readout.write_table(io::sink()).unwrap();
         readout.write_csv(io::sink()).unwrap();
         drop(readouts.receiver().explain(&readout).map(|explanation| explanation.to_string()));
         reports.iter_mut().for_each(|report| drop(report.add(readout.clone())));
@@ -45,5 +49,6 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     }
     drop(Meters::from_reader("file", file));
     drop(new_report("2006").add_rows_from("file", file));
+    drop(Receiver::new().restore(file));
     drop(serde_json::from_slice::<Readout>(file));
 });

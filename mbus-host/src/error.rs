@@ -1,13 +1,10 @@
-//! What can go wrong, and where.
+//! The error of all that reads or writes: a fault, its place, and what could be read in spite of it.
 
-use std::{borrow::Cow, fmt, io, sync::Arc};
+use std::{fmt, io};
 
 use mbus_app::MeterId;
-use serde::{Deserialize, Serialize};
 
-use crate::Readout;
-
-const LOOKS_DECRYPTED: &str = "; the bytes look decrypted already";
+use crate::{Fault, Place, Readout};
 
 /// A fault with its place, and with what could be read in spite of it.
 #[derive(Clone, PartialEq)]
@@ -35,22 +32,6 @@ pub enum Severity {
     Fatal,
 }
 
-/// The cause of an error. Its serde form is the `error` of the tool's JSON.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Fault {
-    kind: Cow<'static, str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    offset: Option<usize>,
-    message: String,
-}
-
-/// A file or another source, and a line in it.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Place {
-    source: Arc<str>,
-    line: Option<u64>,
-}
-
 impl Error {
     /// A name for the cause that stays the same in every release, such as `missing-key`.
     pub fn kind(&self) -> &str {
@@ -70,7 +51,7 @@ impl Error {
     /// Whether the telegram that could not be opened seems to have been decrypted by a receiver
     /// already: see [`Receiver::with_assume_decrypted`](crate::Receiver::with_assume_decrypted).
     pub fn looks_decrypted(&self) -> bool {
-        self.0.fault.message.ends_with(LOOKS_DECRYPTED)
+        self.0.fault.looks_decrypted()
     }
 
     /// What the operating system said, if the kind is `io`.
@@ -179,98 +160,3 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
-
-impl Fault {
-    /// A name that stays the same in every release, such as `missing-key`.
-    pub fn kind(&self) -> &str {
-        &self.kind
-    }
-
-    /// The byte of the telegram at which it was found.
-    pub fn offset(&self) -> Option<usize> {
-        self.offset
-    }
-
-    /// The cause in words, which may change between releases.
-    pub fn message(&self) -> &str {
-        &self.message
-    }
-
-    pub(crate) fn new(kind: &'static str, message: impl fmt::Display) -> Self {
-        Self { kind: kind.into(), offset: None, message: message.to_string() }
-    }
-
-    /// The same with `lead` in front of its message.
-    pub(crate) fn after(self, lead: impl fmt::Display) -> Self {
-        Self { message: format!("{lead}: {}", self.message), ..self }
-    }
-
-    /// The same where `count` more bytes stand before those that its offset counts.
-    pub(crate) fn behind(self, count: usize) -> Self {
-        Self { offset: self.offset.map(|offset| offset + count), ..self }
-    }
-
-    pub(crate) fn at_byte(self, offset: impl Into<Option<usize>>) -> Self {
-        Self { offset: offset.into(), ..self }
-    }
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl From<wmbus::Error> for Fault {
-    fn from(error: wmbus::Error) -> Self {
-        let kind = error.kind();
-        let note = if error.looks_decrypted() { LOOKS_DECRYPTED } else { "" };
-        Self::new(kind.name(), format_args!("{kind}{note}")).at_byte(error.offset())
-    }
-}
-
-impl From<mbus_app::Error> for Fault {
-    fn from(error: mbus_app::Error) -> Self {
-        wmbus::Error::from(error).into()
-    }
-}
-
-/// The line is left out, since a [`Place`] has it.
-impl From<report_templates::read::Error> for Fault {
-    fn from(error: report_templates::read::Error) -> Self {
-        let column = error.column().map(|column| format!("column {column}: ")).unwrap_or_default();
-        let excerpt = error.excerpt().map(|text| format!("{text:?}: ")).unwrap_or_default();
-        let kind = error.kind();
-        Self::new(kind.name(), format_args!("{column}{excerpt}{kind}")).at_byte(error.offset())
-    }
-}
-
-impl Place {
-    /// A whole source, under the name that messages should give it.
-    pub fn new(source: impl fmt::Display) -> Self {
-        Self { source: source.to_string().into(), line: None }
-    }
-
-    /// A line of the same source, from 1.
-    #[must_use]
-    pub fn in_line(&self, line: u64) -> Self {
-        Self { source: self.source.clone(), line: Some(line) }
-    }
-
-    /// The file's path, or the name that a stream was given.
-    pub fn source(&self) -> &str {
-        &self.source
-    }
-
-    /// The line, from 1.
-    pub fn line(&self) -> Option<u64> {
-        self.line
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.source)?;
-        self.line.map_or(Ok(()), |line| write!(f, ":{line}"))
-    }
-}

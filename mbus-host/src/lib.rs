@@ -36,9 +36,11 @@ mod code_page;
 pub mod delivery;
 mod error;
 mod explain;
+mod fault;
 mod input;
 mod line;
 mod meters;
+mod place;
 #[cfg(feature = "ports")]
 pub mod port;
 #[cfg(feature = "radio")]
@@ -52,8 +54,9 @@ mod terminal;
 mod time;
 mod time_zone;
 
-pub use error::{Error, Fault, Place, Severity};
+pub use error::{Error, Severity};
 pub use explain::{Explanation, Span};
+pub use fault::Fault;
 pub use input::{Readouts, read, read_from};
 #[doc(no_inline)]
 pub use mbus_app::{
@@ -62,6 +65,7 @@ pub use mbus_app::{
 #[cfg(feature = "ports")]
 pub use mbus_master;
 pub use meters::{Meter, Meters};
+pub use place::Place;
 pub use readout::{Link, ProfileEntry, Readout, Record};
 pub use received::Received;
 pub use receiver::Receiver;
