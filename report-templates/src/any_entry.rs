@@ -3,11 +3,11 @@
 //! The writers take nothing else: an [`Entry`] becomes an [`AnyEntry`] first.
 
 use chrono::NaiveDateTime;
-use mbus_app::{DeviceType, Manufacturer, PrimaryAddress, Records, Status, Telegram, Text};
+use mbus_app::{DeviceType, Manufacturer, PrimaryAddress, Record, Status, Telegram, Text};
 
 use crate::{
-    Entry,
-    data_point::DataPoint,
+    Entry, ErrorKind,
+    data_point::{DataPoint, Visit},
     key::Key,
     out::Out,
     read::{self, Meter, Reading, Row},
@@ -321,50 +321,45 @@ impl<'a> AnyEntry<'a> {
         }
     }
 
-    /// The values, up to a bad record.
-    pub(crate) fn points(&self) -> Points<'a> {
-        match self.content {
-            Content::Telegram(entry) => Points::Records(entry.telegram.records()),
+    /// Visits the values, up to a bad record.
+    pub(crate) fn each_point(&self, visit: Visit<'_>) -> Result<Ending<'a>, ErrorKind> {
+        if let Content::Readings { readings, convert, .. } = self.content {
+            for (position, reading) in readings.iter().enumerate() {
+                visit(&convert(position, reading))?;
+            }
+        }
+        self.each_record(|record| DataPoint::visit_record(record, visit))
+    }
+
+    /// Visits the records, up to a bad one. An entry without a telegram has none.
+    pub(crate) fn each_record(
+        &self,
+        mut visit: impl FnMut(Record<'a>) -> Result<(), ErrorKind>,
+    ) -> Result<Ending<'a>, ErrorKind> {
+        let mut records = match &self.content {
+            Content::Telegram(entry) => entry.telegram.records(),
+            Content::Readings { ending, .. } => return Ok(*ending),
+        };
+        let mut is_cut = false;
+        while !is_cut && let Some(record) = records.next() {
+            match record {
+                Ok(record) => visit(record)?,
+                Err(_) => is_cut = true,
+            }
+        }
+        let more_records_follow = Some(records.more_records_follow());
+        Ok(Ending { manufacturer_data: records.manufacturer_data(), more_records_follow, is_cut })
+    }
+
+    /// Visits the value that an earlier walk has found at this position.
+    pub(crate) fn point_at(&self, position: usize, visit: Visit<'_>) -> Result<(), ErrorKind> {
+        match &self.content {
+            Content::Telegram(entry) => DataPoint::visit_record(
+                entry.telegram.record_at(position).ok_or(ErrorKind::EntriesChanged)?,
+                visit,
+            ),
             Content::Readings { readings, convert, .. } => {
-                Points::Readings(readings.iter().enumerate(), convert)
-            }
-        }
-    }
-
-    /// The one of the [`points`](Self::points) that has this position.
-    pub(crate) fn point_at(&self, position: usize) -> Option<DataPoint<'a>> {
-        match &self.content {
-            Content::Telegram(entry) => entry.telegram.record_at(position).map(DataPoint::of_record),
-            Content::Readings { readings, convert, .. } => Some(convert(position, readings.get(position)?)),
-        }
-    }
-
-    pub(crate) fn ending(&self) -> Ending<'a> {
-        match &self.content {
-            Content::Telegram(entry) => {
-                let mut records = entry.telegram.records();
-                let is_cut = records.any(|record| record.is_err());
-                let more_records_follow = Some(records.more_records_follow());
-                Ending { manufacturer_data: records.manufacturer_data(), more_records_follow, is_cut }
-            }
-            Content::Readings { ending, .. } => *ending,
-        }
-    }
-}
-
-pub(crate) enum Points<'a> {
-    Records(Records<'a>),
-    Readings(core::iter::Enumerate<core::slice::Iter<'a, Reading<'a>>>, Convert),
-}
-
-impl<'a> Iterator for Points<'a> {
-    type Item = DataPoint<'a>;
-
-    fn next(&mut self) -> Option<DataPoint<'a>> {
-        match self {
-            Self::Records(records) => records.next()?.ok().map(DataPoint::of_record),
-            Self::Readings(readings, convert) => {
-                readings.next().map(|(position, reading)| convert(position, reading))
+                visit(&convert(position, readings.get(position).ok_or(ErrorKind::EntriesChanged)?))
             }
         }
     }

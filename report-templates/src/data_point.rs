@@ -6,7 +6,7 @@
 use chrono::NaiveDateTime;
 use mbus_app::{Function, Modifier, Obis, Quantity, Real, Record, Text, Unit, Value, dif};
 
-use crate::read::Reading;
+use crate::{ErrorKind, read::Reading};
 
 /// A DIF or a VIF with its extensions, or the modifiers of a value.
 pub(crate) type ShortList<T> = heapless::Vec<T, { 1 + dif::MAX_EXTENSIONS }>;
@@ -22,19 +22,17 @@ pub(crate) fn short_list<T>(items: impl IntoIterator<Item = T>) -> ShortList<T> 
     list
 }
 
+/// What is done with each point of a walk. An error ends the walk.
+pub(crate) type Visit<'v> = &'v mut dyn FnMut(&DataPoint<'_>) -> Result<(), ErrorKind>;
+
 pub(crate) struct DataPoint<'a> {
     /// The place of a record in its payload, or of a reading in its list.
     pub(crate) position: usize,
-    /// Both are empty where the source has no codes.
+    /// It is empty where the source has no codes, and so is the VIF.
     pub(crate) dif: &'a [u8],
-    pub(crate) vif: ShortList<u8>,
     pub(crate) quantity: Option<Quantity>,
     pub(crate) modifiers: ShortList<Modifier>,
-    pub(crate) register: Register,
-    pub(crate) unit: Unit,
     pub(crate) unit_text: Option<Text<'a>>,
-    /// The value in `unit`, also when a modifier marks it as an error.
-    pub(crate) value: Value<'a>,
     /// The power of ten of the steps in which the meter counts.
     pub(crate) exponent: i8,
     pub(crate) source: Source<'a>,
@@ -64,8 +62,17 @@ impl Register {
 }
 
 pub(crate) enum Source<'a> {
-    Record(Record<'a>),
-    Reading(Notes<'a>),
+    /// A writer needs few of a record's parts at a time, so the others are worked out when it asks.
+    Record(&'a Record<'a>),
+    Reading(Parts<'a>, Notes<'a>),
+}
+
+/// What a record would be asked for.
+pub(crate) struct Parts<'a> {
+    vif: ShortList<u8>,
+    register: Register,
+    unit: Unit,
+    value: Value<'a>,
 }
 
 /// What a reading has beside the fields of a record.
@@ -85,28 +92,20 @@ pub(crate) struct Notes<'a> {
 }
 
 impl<'a> DataPoint<'a> {
-    pub(crate) fn of_record(record: Record<'a>) -> Self {
+    /// Shows `visit` the point of a record. A point is large, so it is lent where it is made.
+    #[inline]
+    pub(crate) fn visit_record(record: Record<'_>, visit: Visit<'_>) -> Result<(), ErrorKind> {
         // A gateway knows no manufacturer's VIF, and those who read its reports expect that.
         let record = record.by_its_codes();
-        let exponent = record.exponent();
-        let value = match record.unscaled_value() {
-            Value::Number(number) => number.shifted(exponent).map_or(Value::Invalid, Value::Number),
-            Value::Real(real) => Value::Real(Real::new(real.unscaled(), exponent)),
-            other => other,
-        };
-        Self {
+        visit(&DataPoint {
             position: record.position(),
             dif: record.dif(),
-            vif: short_list(record.vif()),
             quantity: Some(record.quantity()),
             modifiers: short_list(record.modifiers()),
-            register: Register::of(&record),
-            unit: record.unit(),
             unit_text: record.unit_text(),
-            value,
-            exponent,
-            source: Source::Record(record),
-        }
+            exponent: record.exponent(),
+            source: Source::Record(&record),
+        })
     }
 
     pub(crate) fn of_reading(position: usize, reading: &'a Reading<'a>) -> Self {
@@ -143,40 +142,69 @@ impl<'a> DataPoint<'a> {
         Self {
             position,
             dif: reading.dif(),
-            vif,
             quantity: reading.quantity(),
             modifiers,
-            register,
-            unit: reading.unit(),
             unit_text: reading.unit_text(),
-            value,
             exponent,
-            source: Source::Reading(notes),
+            source: Source::Reading(Parts { vif, register, unit: reading.unit(), value }, notes),
         }
     }
 
     /// The bytes behind the last record, for a template that gives them a column like a value's.
     pub(crate) fn of_manufacturer_data(dif: &'a [u8], bytes: &'a [u8]) -> Self {
+        let value = Value::Bytes(bytes);
+        let parts = Parts { vif: ShortList::new(), register: Register::CURRENT, unit: Unit::NONE, value };
         Self {
             position: 0,
             dif,
-            vif: ShortList::new(),
             quantity: Some(Quantity::ManufacturerSpecific),
             modifiers: ShortList::new(),
-            register: Register::CURRENT,
-            unit: Unit::NONE,
             unit_text: None,
-            value: Value::Bytes(bytes),
             exponent: 0,
-            source: Source::Reading(Notes::default()),
+            source: Source::Reading(parts, Notes::default()),
+        }
+    }
+
+    pub(crate) fn vif(&self) -> ShortList<u8> {
+        match &self.source {
+            Source::Record(record) => short_list(record.vif()),
+            Source::Reading(parts, _) => short_list(parts.vif.iter().copied()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn register(&self) -> Register {
+        match &self.source {
+            Source::Record(record) => Register::of(record),
+            Source::Reading(parts, _) => parts.register,
+        }
+    }
+
+    pub(crate) fn unit(&self) -> Unit {
+        match &self.source {
+            Source::Record(record) => record.unit(),
+            Source::Reading(parts, _) => parts.unit,
+        }
+    }
+
+    /// The value in its unit, also when a modifier marks it as an error.
+    #[inline]
+    pub(crate) fn value(&self) -> Value<'a> {
+        match &self.source {
+            Source::Record(record) => match record.unscaled_value() {
+                Value::Number(number) => number.shifted(self.exponent).map_or(Value::Invalid, Value::Number),
+                Value::Real(real) => Value::Real(Real::new(real.unscaled(), self.exponent)),
+                other => other,
+            },
+            Source::Reading(parts, _) => parts.value,
         }
     }
 
     /// The record, or one without data that has a reading's codes.
     pub(crate) fn codes(&self) -> Option<Record<'_>> {
-        match self.source {
-            Source::Record(record) => Some(record),
-            Source::Reading(_) => Record::from_codes(self.dif, &self.vif),
+        match &self.source {
+            Source::Record(record) => Some(**record),
+            Source::Reading(parts, _) => Record::from_codes(self.dif, &parts.vif),
         }
     }
 
@@ -184,7 +212,7 @@ impl<'a> DataPoint<'a> {
     pub(crate) const fn notes(&self) -> Option<&Notes<'a>> {
         match &self.source {
             Source::Record(_) => None,
-            Source::Reading(notes) => Some(notes),
+            Source::Reading(_, notes) => Some(notes),
         }
     }
 

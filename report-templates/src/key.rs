@@ -101,6 +101,11 @@ impl Key {
         self.number(u64::from(member) + 1);
     }
 
+    /// The same as [`as_bytes`](Self::as_bytes) in groups of four, of which zeros fill the last.
+    pub(crate) fn as_words(&self) -> Option<&[[u8; 4]]> {
+        self.bytes.as_chunks().0.get(..self.as_bytes()?.len().div_ceil(4))
+    }
+
     /// The length byte and the fields, unless these did not fit.
     pub(crate) fn as_bytes(&self) -> Option<&[u8]> {
         let [len, ..] = self.bytes;

@@ -51,6 +51,8 @@ extern crate std;
 mod any_entry;
 #[cfg(feature = "std")]
 mod batch;
+#[cfg(feature = "std")]
+mod cache;
 mod data_point;
 pub mod elvaco;
 mod entry;

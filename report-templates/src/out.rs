@@ -41,10 +41,9 @@ pub(crate) fn write_to<S: Sink, T>(
 ) -> Result<T, Error<S::Error>> {
     let mut failure = None;
     let sink = &mut |bytes: &[u8]| sink.write(bytes).map_err(|error| failure = Some(error)).is_ok();
-    let mut out = Out { buffer: heapless::Vec::new(), sink, has_failed: false, style };
+    let mut out = Out { buffer: [0; BUFFER_LEN], len: 0, sink, has_failed: false, style };
     let result = write(&mut out);
     out.send_with(&[]);
-    drop(out);
     match failure {
         Some(error) => Err(Error::of_sink(error, 0)),
         None => result.map_err(|kind| kind.at(0)),
@@ -71,7 +70,9 @@ impl Separator {
 }
 
 pub(crate) struct Out<'s> {
-    buffer: heapless::Vec<u8, BUFFER_LEN>,
+    buffer: [u8; BUFFER_LEN],
+    /// How much of the buffer is filled.
+    len: usize,
     /// Says whether it took the bytes.
     sink: &'s mut dyn FnMut(&[u8]) -> bool,
     has_failed: bool,
@@ -80,30 +81,43 @@ pub(crate) struct Out<'s> {
 
 /// Bytes that need no escape and no encoding.
 impl Out<'_> {
+    #[inline]
     pub(crate) fn bytes(&mut self, bytes: &[u8]) {
-        if self.buffer.extend_from_slice(bytes).is_err() {
-            self.send_with(bytes);
+        let end = self.len + bytes.len();
+        match self.buffer.get_mut(self.len..end) {
+            Some(room) => {
+                room.copy_from_slice(bytes);
+                self.len = end;
+            }
+            None => self.send_with(bytes),
         }
     }
 
+    #[inline]
     pub(crate) fn byte(&mut self, byte: u8) {
-        if self.buffer.push(byte).is_err() {
-            self.send_with(&[byte]);
+        match self.buffer.get_mut(self.len) {
+            Some(slot) => {
+                *slot = byte;
+                self.len += 1;
+            }
+            None => self.send_with(&[byte]),
         }
     }
 
+    #[inline]
     pub(crate) fn ascii(&mut self, text: &str) {
         self.bytes(text.as_bytes());
     }
 
     /// Sends what has been gathered, and then `bytes`.
+    #[cold]
     fn send_with(&mut self, bytes: &[u8]) {
-        for piece in [self.buffer.as_slice(), bytes] {
+        for piece in [self.buffer.get(..self.len).unwrap_or(&self.buffer), bytes] {
             if !self.has_failed && !piece.is_empty() {
                 self.has_failed = !(self.sink)(piece);
             }
         }
-        self.buffer.clear();
+        self.len = 0;
     }
 
     /// Ends a long report early when its sink has failed.
@@ -171,14 +185,19 @@ impl Out<'_> {
 
     /// `08:29:00`
     pub(crate) fn time_of_day(&mut self, time: NaiveTime) {
-        self.padded(time.hour(), 2);
+        self.two_digits(time.hour());
         self.two_digits_after(b':', time.minute());
         self.two_digits_after(b':', time.second());
     }
 
     pub(crate) fn two_digits_after(&mut self, mark: u8, number: u32) {
         self.byte(mark);
-        self.padded(number, 2);
+        self.two_digits(number);
+    }
+
+    /// A field of a date or a time, which is below 100.
+    fn two_digits(&mut self, number: u32) {
+        self.bytes(&[b'0' + (number / 10 % 10) as u8, b'0' + (number % 10) as u8]);
     }
 
     pub(crate) fn unix_time(&mut self, time: NaiveDateTime) {
@@ -217,6 +236,8 @@ impl Out<'_> {
     pub(crate) fn character(&mut self, character: char) {
         let is_latin1 = self.style.encoding == Encoding::Latin1;
         match (self.style.escape, character) {
+            // Most characters are letters and digits, which are the same everywhere.
+            (_, 'a'..='z' | 'A'..='Z' | '0'..='9') => self.byte(character as u8),
             (Escape::Csv, '"') => self.ascii("\"\""),
             (Escape::Csv, '\u{100}'..) if is_latin1 => self.byte(b'?'),
             (Escape::Xml, '"') => self.ascii("&quot;"),

@@ -6,7 +6,7 @@
 /// A row of a vocabulary.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Word {
-    /// The row's place, which stands for the word where room is short.
+    /// A number that no other row has, which stands for the word where room is short.
     pub(crate) row: usize,
     pub(crate) text: &'static str,
 }
@@ -28,8 +28,20 @@ pub(crate) fn is_word(own: &str, word: &[u8]) -> bool {
 }
 
 /// Gives an enum a word for each variant, and the look-ups in both directions. The compiler sees to
-/// it that no variant lacks its word.
+/// it that no variant lacks its word, unless the list ends in `..`. Of two with one word, the first is read.
 macro_rules! vocabulary {
+    ($enum:ident, $word_of:ident, $key_of:ident: $($variant:ident $word:literal)* ..) => {
+        pub(crate) const fn $word_of(key: $enum) -> Option<&'static str> {
+            match key {
+                $($enum::$variant => Some($word),)*
+                _ => None,
+            }
+        }
+
+        pub(crate) fn $key_of(word: &[u8]) -> Option<$enum> {
+            $crate::words::key_of(&[$(($enum::$variant, $word)),*], word)
+        }
+    };
     ($enum:ident, $word_of:ident, $key_of:ident: $($variant:ident $word:literal)*) => {
         pub(crate) const fn $word_of(key: $enum) -> &'static str {
             match key {

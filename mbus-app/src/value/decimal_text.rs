@@ -19,27 +19,25 @@ impl Decimal {
         separator: u8,
         mut write: impl FnMut(&[u8]) -> Result<(), E>,
     ) -> Result<(), E> {
-        // The text is made from its last digit to its first.
-        let mut text = [0; MAX_TEXT_LEN];
-        let mut slots = text.iter_mut();
-        let mut prepend = |byte| slots.next_back().into_iter().for_each(|slot| *slot = byte);
+        // The text is made from its end to its start, and all its zeros are there from the outset.
+        let mut text = [b'0'; MAX_TEXT_LEN];
+        let mut start = MAX_TEXT_LEN;
         let mut left = self.magnitude;
+        let places = usize::from(self.exponent.unsigned_abs());
         if self.exponent < 0 {
-            for _ in self.exponent..0 {
-                prepend(take_last_digit(&mut left));
+            start -= places + 1;
+            if let Some([mark, decimals @ ..]) = text.get_mut(start..) {
+                *mark = separator;
+                put_digits(&mut left, decimals);
             }
-            prepend(separator);
         } else if left != 0 {
-            (0..self.exponent).for_each(|_| prepend(b'0'));
+            start -= places;
         }
-        prepend(take_last_digit(&mut left));
-        while left != 0 {
-            prepend(take_last_digit(&mut left));
-        }
+        start -= text.get_mut(..start).map_or(0, |whole| put_digits(&mut left, whole)).max(1);
         if self.negative {
-            prepend(b'-');
+            start -= 1;
+            text.get_mut(start).into_iter().for_each(|sign| *sign = b'-');
         }
-        let start = slots.len();
         write(text.get(start..).unwrap_or_default())
     }
 
@@ -51,11 +49,19 @@ impl Decimal {
     }
 }
 
+/// Moves the last digits of `number` to the end of `room` until either runs out, and says how many.
 #[inline]
-fn take_last_digit(number: &mut u64) -> u8 {
-    let digit = (*number % 10) as u8;
-    *number /= 10;
-    b'0' + digit
+fn put_digits(number: &mut u64, room: &mut [u8]) -> usize {
+    let mut rest = &mut *room;
+    while *number != 0
+        && let [before @ .., slot] = rest
+    {
+        *slot = b'0' + (*number % 10) as u8;
+        *number /= 10;
+        rest = before;
+    }
+    let unused = rest.len();
+    room.len() - unused
 }
 
 fn split_sign(text: &[u8]) -> (bool, &[u8]) {

@@ -42,34 +42,71 @@ pub(super) fn shortest(real: f32) -> Option<Decimal> {
 
 /// The whole part of `number` times `2^twos` times `10^tens`, and whether that is all of it.
 fn scaled(number: u32, twos: i32, tens: i32) -> (u32, bool) {
-    // The number is held in digits of 16 bits, so that no step needs more than 32. Eleven hold the largest product.
-    let mut digits = [number as u16, (number >> 16) as u16, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-    let mut len = 2;
+    let mut wide = Wide::from(number);
+    // Each step takes as many fives or twos as fit one digit.
+    let mut fives = tens;
+    let mut twos = twos + tens;
+    while fives > 0 {
+        wide.multiply(take_fives(&mut fives));
+    }
+    while twos > 0 {
+        wide.multiply(take_twos(&mut twos));
+    }
     let mut is_exact = true;
-    // Each step takes as many twos or fives as fit one digit.
-    let steps = |base: u32, most: i32, mut count: i32| {
-        core::iter::from_fn(move || {
-            let taken = Some(count.min(most)).filter(|taken| *taken > 0)?;
-            count -= taken;
-            Some(base.wrapping_pow(taken as u32))
-        })
-    };
-    for factor in steps(5, 6, tens).chain(steps(2, 15, twos + tens)) {
-        len += 1;
-        digits.iter_mut().take(len).fold(0, |carry, digit| {
+    while fives < 0 {
+        is_exact &= wide.divide(take_fives(&mut fives)) == 0;
+    }
+    while twos < 0 {
+        is_exact &= wide.divide(take_twos(&mut twos)) == 0;
+    }
+    let [low, high, ..] = wide.digits;
+    (u32::from(high) << 16 | u32::from(low), is_exact)
+}
+
+/// Moves `count` up to six towards zero, and gives five to the power of that step.
+fn take_fives(count: &mut i32) -> u32 {
+    let step = (*count).clamp(-6, 6);
+    *count -= step;
+    5u32.wrapping_pow(step.unsigned_abs())
+}
+
+/// Moves `count` up to fifteen towards zero, and gives two to the power of that step.
+fn take_twos(count: &mut i32) -> u32 {
+    let step = (*count).clamp(-15, 15);
+    *count -= step;
+    1 << step.unsigned_abs()
+}
+
+/// A number in digits of 16 bits, so that no step needs more than 32. Eleven hold the largest product.
+struct Wide {
+    /// The lowest comes first.
+    digits: [u16; 11],
+    len: usize,
+}
+
+impl Wide {
+    const fn from(number: u32) -> Self {
+        Self { digits: [number as u16, (number >> 16) as u16, 0, 0, 0, 0, 0, 0, 0, 0, 0], len: 2 }
+    }
+
+    fn multiply(&mut self, factor: u32) {
+        self.len += 1;
+        let mut carry = 0;
+        for digit in self.digits.iter_mut().take(self.len) {
             let product = u32::from(*digit) * factor + carry;
             *digit = product as u16;
-            product >> 16
-        });
+            carry = product >> 16;
+        }
     }
-    for divisor in steps(5, 6, -tens).chain(steps(2, 15, -twos - tens)) {
-        let remainder = digits.iter_mut().take(len).rfold(0, |remainder, digit| {
+
+    /// Gives the remainder.
+    fn divide(&mut self, divisor: u32) -> u32 {
+        let mut remainder = 0;
+        for digit in self.digits.iter_mut().take(self.len).rev() {
             let part = remainder << 16 | u32::from(*digit);
             *digit = part.checked_div(divisor).unwrap_or(0) as u16;
-            part - u32::from(*digit) * divisor
-        });
-        is_exact &= remainder == 0;
+            remainder = part - u32::from(*digit) * divisor;
+        }
+        remainder
     }
-    let [low, high, ..] = digits;
-    (u32::from(high) << 16 | u32::from(low), is_exact)
 }

@@ -99,7 +99,8 @@ impl<'p> Destination<'p> {
             return Ok(());
         }
         let mut output = self.open(&file.name())?;
-        let written = file.write(&mut output).map_err(|error| output.fatal(error))?;
+        // The pieces are short, and each would take the lock of standard output and move the progress line.
+        let written = file.write(BufWriter::new(&mut output)).map_err(|error| output.fatal(error))?;
         if has_rows(written)? { output.close() } else { Ok(()) }
     }
 }

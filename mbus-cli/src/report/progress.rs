@@ -18,13 +18,19 @@ pub struct Progress<'a> {
     bar: ProgressBar,
     start: Instant,
     is_writing: Cell<bool>,
+    has_ended: Cell<bool>,
     outcome: &'a Outcome,
 }
 
 impl<'a> Progress<'a> {
     pub fn new(outcome: &'a Outcome) -> Self {
-        let progress =
-            Self { bar: ProgressBar::hidden(), start: Instant::now(), is_writing: Cell::new(false), outcome };
+        let progress = Self {
+            bar: ProgressBar::hidden(),
+            start: Instant::now(),
+            is_writing: Cell::new(false),
+            has_ended: Cell::new(false),
+            outcome,
+        };
         if !io::stderr().is_terminal() {
             progress.end();
         }
@@ -59,7 +65,7 @@ impl<'a> Progress<'a> {
     }
 
     fn advance(&self, count: usize) {
-        if self.bar.is_finished() {
+        if self.has_ended.get() {
             return;
         }
         if self.bar.is_hidden() && self.start.elapsed() > DELAY {
@@ -70,6 +76,7 @@ impl<'a> Progress<'a> {
 
     /// Clears the line for good.
     pub fn end(&self) {
+        self.has_ended.set(true);
         self.bar.finish_and_clear();
     }
 

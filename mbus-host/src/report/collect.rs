@@ -131,11 +131,20 @@ fn is_a_fragment_alone(telegram: &Telegram<'_>) -> bool {
 
 /// What a decoded report cannot show of a readout.
 fn doubt_about(readout: &Readout) -> Option<Error> {
+    let (has_records, has_unprotected) = match readout.telegram() {
+        Some(telegram) => {
+            let records = || telegram.records().flatten();
+            let has_unprotected =
+                telegram.unprotected_len() > 0 && records().any(|record| record.is_unprotected());
+            (records().next().is_some(), has_unprotected)
+        }
+        None => (!readout.records().is_empty(), readout.records().iter().any(Record::is_unprotected)),
+    };
     let warning = match readout.content() {
-        _ if readout.records().iter().any(Record::is_unprotected) => {
+        _ if has_unprotected => {
             Error::warning("unprotected", "some records are not protected, which a report cannot show")
         }
-        _ if !readout.records().is_empty() => return None,
+        _ if has_records => return None,
         None | Some(Content::Empty | Content::FormatFrame | Content::Fragment) => return None,
         Some(content) => {
             let name = if readout.is_dlms() { "DLMS" } else { content.name() };

@@ -42,6 +42,9 @@ impl Row {
 
     /// The values of a row that has no telegram.
     pub(super) fn readings(&self) -> Result<Vec<Reading<'_>>, Error> {
+        if self.readout.telegram().is_some() {
+            return Ok(Vec::new());
+        }
         let readings: Option<_> = self.readout.records().iter().map(Record::to_reading).collect();
         let fault =
             || Fault::new("too-many-vifes", "a record has more codes or modifiers than a meter can send");
@@ -51,19 +54,30 @@ impl Row {
     /// The entry of a row that has a telegram.
     pub(super) fn telegram_entry(&self, created: NaiveDateTime) -> Option<Entry<'_>> {
         let readout = &self.readout;
-        let entry = Entry::new(Self::telegram_of(readout)?, created)
+        let mut entry = Entry::new(Self::telegram_of(readout)?, created)
             .with_label(readout.label().unwrap_or(""))
             .with_position(readout.position().unwrap_or(""));
-        Some(with(entry, readout.rssi(), Entry::with_signal_strength))
+        if let Some(dbm) = readout.rssi() {
+            entry = entry.with_signal_strength(dbm);
+        }
+        Some(entry)
     }
 
     pub(super) fn entry<'a>(&'a self, readings: &'a [Reading<'a>], created: NaiveDateTime) -> AnyEntry<'a> {
         let readout = &self.readout;
         let mut entry =
             self.telegram_entry(created).map_or_else(|| self.entry_of(readings, created), AnyEntry::from);
-        entry = with(entry, readout.gateway(), AnyEntry::with_gateway);
-        entry = with(entry, readout.origin.place_in_readout, AnyEntry::with_place_in_readout);
-        with(entry, readout.origin.max_values, AnyEntry::with_max_values)
+        // An entry is large, and `with` would copy it each time.
+        if let Some(gateway) = readout.gateway() {
+            entry = entry.with_gateway(gateway);
+        }
+        if let Some(place) = readout.origin.place_in_readout {
+            entry = entry.with_place_in_readout(place);
+        }
+        if let Some(count) = readout.origin.max_values {
+            entry = entry.with_max_values(count);
+        }
+        entry
     }
 
     fn entry_of<'a>(&'a self, readings: &'a [Reading<'a>], created: NaiveDateTime) -> AnyEntry<'a> {

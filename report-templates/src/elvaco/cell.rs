@@ -26,12 +26,15 @@ impl Scale {
     /// A reading is scaled already, and always keeps its unit.
     pub(super) fn of(point: &DataPoint<'_>) -> Self {
         let word = point.quantity.and_then(quantity_word);
+        let unit = point.unit();
         match &point.source {
-            Source::Record(record) if word.is_none() && point.plain_text().is_none() || has_us_vif(point) => {
+            Source::Record(record)
+                if word.is_none() && point.plain_text().is_none() || has_us_vif(point, unit) =>
+            {
                 let (unit, exponent) = record.scale_of_modifiers();
                 Self { word: None, unit, exponent }
             }
-            _ => Self { word, unit: point.unit, exponent: point.exponent },
+            _ => Self { word, unit, exponent: point.exponent },
         }
     }
 
@@ -42,8 +45,8 @@ impl Scale {
 }
 
 /// The vocabulary lacks the withdrawn VIFs for cubic feet and US gallons.
-fn has_us_vif(point: &DataPoint<'_>) -> bool {
-    match point.unit.base() {
+fn has_us_vif(point: &DataPoint<'_>, unit: Unit) -> bool {
+    match unit.base() {
         Unit::CUBIC_FOOT | Unit::US_GALLON_PER_MINUTE | Unit::US_GALLON_PER_HOUR => true,
         Unit::US_GALLON => !point.modifiers.contains(&Modifier::NON_METRIC),
         _ => false,
@@ -53,7 +56,7 @@ fn has_us_vif(point: &DataPoint<'_>) -> bool {
 /// The cell stays empty for an invalid value, and for one that would be misread as a number.
 pub(super) fn write_value(point: &DataPoint<'_>, out: &mut Out<'_>) {
     let scale = Scale::of(point);
-    match point.value {
+    match point.value() {
         _ if point.has_error() => {}
         Value::Text(text) if scale.has_unit() && scale.exponent != 0 && reads_as_number(text) => {}
         Value::Text(text) => write_text(text, out),

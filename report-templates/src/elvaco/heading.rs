@@ -35,7 +35,7 @@ const EXTENDED_VIFE: u8 = 0xFC;
 pub(super) struct ValueHeading<'p> {
     /// Both are empty in the form that does not show them.
     dif: &'p [u8],
-    vif: &'p [u8],
+    vif: ShortList<u8>,
     name: Name<'p>,
     modifiers: ShortList<Modifier>,
     manufacturer_bytes: ShortList<u8>,
@@ -68,7 +68,7 @@ impl<'p> ValueHeading<'p> {
             storage: Some(storage),
             tariff: Some(tariff),
             subunit: Some(subunit),
-        } = point.register
+        } = point.register()
         else {
             return Err(ErrorKind::MissingRegister);
         };
@@ -81,7 +81,7 @@ impl<'p> ValueHeading<'p> {
         let shows_codes = form != Heading::Six;
         Ok(Self {
             dif: if shows_codes { point.dif } else { &[] },
-            vif: if shows_codes { &point.vif } else { &[] },
+            vif: if shows_codes { point.vif() } else { ShortList::new() },
             name: Name::of(point, &scale),
             modifiers: short_list(point.modifiers.iter().copied().filter(is_named).map(first_with_same_word)),
             manufacturer_bytes: manufacturer_bytes(point),
@@ -150,7 +150,7 @@ impl<'p> ValueHeading<'p> {
             write_key(dif_key, out);
             out.lower_hex(self.dif);
             next_field(vif_key, out);
-            out.lower_hex(self.vif);
+            out.lower_hex(&self.vif);
             if form == Heading::Eight || !matches!(self.unit, UnitName::Empty) {
                 next_field(unit_key, out);
                 self.unit.write(settings, out);
@@ -251,7 +251,7 @@ impl<'p> UnitName<'p> {
 /// The manufacturer's own VIFEs, which often tell the phases or the sensors of a meter apart.
 fn manufacturer_bytes(point: &DataPoint<'_>) -> ShortList<u8> {
     if let Some(codes) = point.codes() {
-        let has_own_vif = codes.quantity() == Quantity::ManufacturerSpecific && point.vif.len() > 1;
+        let has_own_vif = codes.quantity() == Quantity::ManufacturerSpecific && point.vif().len() > 1;
         let own_vif = has_own_vif.then_some(MANUFACTURERS_VIF);
         return short_list(own_vif.into_iter().chain(codes.manufacturer_vifes().iter().copied()));
     }

@@ -4,7 +4,7 @@
 //! each heading. Whatever does not fit counts as changed: a header line too many does no harm, and
 //! one too few puts values under the wrong headings.
 
-use super::{heading::ValueHeading, row::Row};
+use super::row::Row;
 use crate::{ErrorKind, key::Key};
 
 /// A heading takes four to eight bytes, so this holds the 80 of a full wired frame.
@@ -23,36 +23,24 @@ impl LastHeader {
         meter.as_bytes().is_some_and(|meter| self.keys.starts_with(meter))
     }
 
-    /// Whether the line is for this meter, and has just the headings of `row`.
-    pub(super) fn holds_for(&self, meter: &Key, row: &Row<'_>) -> Result<bool, ErrorKind> {
-        let mut rest = Some(self.keys.as_slice()).filter(|_| self.is_whole);
-        let mut take = |key: &Key| {
-            rest = rest.zip(key.as_bytes()).and_then(|(rest, key)| rest.strip_prefix(key));
-        };
-        take(meter);
-        row.each_heading(&mut |heading| {
-            let mut key = Key::new();
-            heading.add_to(&mut key);
-            take(&key);
-        })?;
-        Ok(rest.is_some_and(<[u8]>::is_empty))
-    }
-
-    /// Starts a line for this meter.
-    pub(super) fn start(&mut self, meter: &Key) {
-        self.keys.clear();
+    /// Makes it the line of this meter with the headings of `row`, and says whether it was another.
+    pub(super) fn change_to(&mut self, meter: &Key, row: &Row<'_>) -> Result<bool, ErrorKind> {
+        let mut is_same = self.is_whole;
         self.is_whole = true;
-        self.push(meter);
-    }
-
-    pub(super) fn add_heading(&mut self, heading: &ValueHeading<'_>) {
-        let mut key = Key::new();
-        heading.add_to(&mut key);
-        self.push(&key);
-    }
-
-    fn push(&mut self, key: &Key) {
-        self.is_whole =
-            self.is_whole && key.as_bytes().is_some_and(|key| self.keys.extend_from_slice(key).is_ok());
+        let mut len = 0;
+        let mut put = |key: Option<&[u8]>| {
+            let Some(key) = key.filter(|_| self.is_whole) else { return self.is_whole = false };
+            is_same = is_same && self.keys.get(len..).is_some_and(|rest| rest.starts_with(key));
+            if !is_same {
+                self.keys.truncate(len);
+                self.is_whole = self.keys.extend_from_slice(key).is_ok();
+            }
+            len += key.len();
+        };
+        put(meter.as_bytes());
+        row.each_key(&mut put)?;
+        is_same &= self.is_whole && self.keys.len() == len;
+        self.keys.truncate(len);
+        Ok(!is_same)
     }
 }

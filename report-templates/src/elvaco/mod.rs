@@ -28,6 +28,8 @@ mod cell;
 pub(crate) mod column;
 mod heading;
 mod http;
+#[cfg(feature = "std")]
+mod known_headers;
 mod last_header;
 mod log_level;
 mod radio;

@@ -19,8 +19,9 @@ use super::{
 };
 use crate::{
     AnyEntry, ErrorKind, Summary,
-    any_entry::{Ending, Points},
+    any_entry::Ending,
     data_point::DataPoint,
+    key::Key,
     out::{Out, Separator},
 };
 
@@ -29,16 +30,30 @@ pub(super) struct Row<'r> {
     entry: &'r AnyEntry<'r>,
     radio: Option<RadioTelegram<'r>>,
     ending: Ending<'r>,
+    /// What an earlier row of the same layout has given.
+    #[cfg(feature = "std")]
+    pub(super) known: Option<&'r super::known_headers::Header>,
 }
 
 impl<'r> Row<'r> {
-    pub(super) fn new(settings: &'r Settings<'r>, entry: &'r AnyEntry<'r>) -> Result<Self, ErrorKind> {
+    pub(super) fn new(
+        settings: &'r Settings<'r>,
+        entry: &'r AnyEntry<'r>,
+        ending: Ending<'r>,
+    ) -> Result<Self, ErrorKind> {
         let template = &settings.template;
         let needs_telegram = template.kind == Kind::Raw || template.columns.contains(&Column::MbusRawValue);
         if needs_telegram && entry.framed_telegram().is_none() {
             return Err(ErrorKind::NeedsTelegram);
         }
-        let mut row = Self { settings, entry, radio: None, ending: entry.ending() };
+        let mut row = Self {
+            settings,
+            entry,
+            radio: None,
+            ending,
+            #[cfg(feature = "std")]
+            known: None,
+        };
         if let Some(telegram) = entry.telegram().filter(|telegram| telegram.link().framing().is_wireless()) {
             let radio = RadioTelegram::new(telegram, &row.ending, template)?;
             row.radio = Some(radio);
@@ -48,7 +63,23 @@ impl<'r> Row<'r> {
                 row.ending.is_cut = matches!(telegram.content(), Content::Encrypted | Content::CompactFrame);
             }
         }
+        // A reading may lack what its heading needs, which must show before a byte of the row goes out.
+        if entry.telegram().is_none() {
+            row.each_heading(&mut |_| {})?;
+        }
         Ok(row)
+    }
+
+    /// All that the headings of a telegram depend on, beside its records.
+    #[cfg(feature = "std")]
+    pub(super) fn facts(&self) -> [bool; 4] {
+        [
+            // This turns the text of a unit round.
+            self.entry.telegram().is_some_and(|telegram| telegram.header().is_high_byte_first()),
+            self.container().is_some(),
+            self.ending.manufacturer_data.is_some(),
+            self.goes_on(),
+        ]
     }
 
     /// A radio telegram is always a readout of its own.
@@ -66,13 +97,6 @@ impl<'r> Row<'r> {
         self.radio.filter(|radio| radio.lacks_records)
     }
 
-    fn points(&self) -> Points<'r> {
-        match self.container() {
-            Some(_) => Points::Records(RadioTelegram::container()),
-            None => self.entry.points(),
-        }
-    }
-
     fn manufacturer_data(&self) -> Option<DataPoint<'r>> {
         let dif: &[u8] = match self.ending.more_records_follow {
             Some(true) => &[dif::MORE_RECORDS_FOLLOW],
@@ -83,23 +107,43 @@ impl<'r> Row<'r> {
     }
 
     /// Visits the heading of each column behind the fixed ones.
-    pub(super) fn each_heading(&self, visit: &mut dyn FnMut(&ValueHeading<'_>)) -> Result<(), ErrorKind> {
+    fn each_heading(&self, visit: &mut dyn FnMut(&ValueHeading<'_>)) -> Result<(), ErrorKind> {
         if self.settings.template.kind == Kind::Raw {
             return Ok(());
         }
         let mut visit_point = |point: &DataPoint<'_>| {
             ValueHeading::new(point, self.settings.template.heading).map(|heading| visit(&heading))
         };
-        self.points().try_for_each(|point| visit_point(&point))?;
+        if self.container().is_some() {
+            for record in RadioTelegram::container().flatten() {
+                DataPoint::visit_record(record, &mut visit_point)?;
+            }
+        } else {
+            self.entry.each_point(&mut visit_point)?;
+        }
         self.manufacturer_data().as_ref().map_or(Ok(()), visit_point)
     }
 
-    /// Writes the header line, and shows each heading to `note`.
-    pub(super) fn write_header(
-        &self,
-        note: &mut dyn FnMut(&ValueHeading<'_>),
-        out: &mut Out<'_>,
-    ) -> Result<(), ErrorKind> {
+    /// Hands `take` the keys of the headings, one or more at a time. One that is too long is `None`.
+    pub(super) fn each_key(&self, take: &mut dyn FnMut(Option<&[u8]>)) -> Result<(), ErrorKind> {
+        #[cfg(feature = "std")]
+        if let Some(known) = self.known {
+            take(Some(&known.keys));
+            return Ok(());
+        }
+        self.each_heading(&mut |heading| {
+            let mut key = Key::new();
+            heading.add_to(&mut key);
+            take(key.as_bytes());
+        })
+    }
+
+    pub(super) fn write_header(&self, out: &mut Out<'_>) -> Result<(), ErrorKind> {
+        #[cfg(feature = "std")]
+        if let Some(known) = self.known {
+            out.bytes(&known.line);
+            return Ok(());
+        }
         let mut separator = Separator::new(b';');
         for column in self.settings.template.columns {
             separator.write(out);
@@ -108,35 +152,41 @@ impl<'r> Row<'r> {
         self.each_heading(&mut |heading| {
             separator.write(out);
             heading.write(self.settings, out);
-            note(heading);
         })
     }
 
     /// `place` is the row's place in its readout.
-    pub(super) fn write(&self, place: u32, summary: &mut Summary, out: &mut Out<'_>) {
+    pub(super) fn write(
+        &self,
+        place: u32,
+        summary: &mut Summary,
+        out: &mut Out<'_>,
+    ) -> Result<(), ErrorKind> {
         let mut separator = Separator::new(b';');
         for column in self.settings.template.columns {
             separator.write(out);
             self.write_fixed_cell(*column, place, out);
         }
         if self.settings.template.kind == Kind::Raw {
-            return;
+            return Ok(());
         }
         if let Some(container) = self.container() {
             separator.write(out);
             container.write_as_sent(out);
         } else {
-            for point in self.entry.points() {
+            self.entry.each_point(&mut |point| {
                 separator.write(out);
-                write_value(&point, out);
+                write_value(point, out);
                 summary.values = summary.values.saturating_add(1);
-            }
+                Ok(())
+            })?;
         }
         if let Some(data) = self.ending.manufacturer_data {
             separator.write(out);
             out.lower_hex(data);
         }
         summary.incomplete = summary.incomplete.saturating_add(self.ending.is_cut.into());
+        Ok(())
     }
 
     fn write_fixed_cell(&self, column: Column, place: u32, out: &mut Out<'_>) {

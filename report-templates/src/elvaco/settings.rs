@@ -2,7 +2,7 @@
 
 use mbus_app::Text;
 
-use super::Template;
+use super::{HeaderLine, Template};
 use crate::out::{Out, Style};
 
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +15,14 @@ pub(super) struct Settings<'a> {
 }
 
 impl Settings<'_> {
+    /// Says whether the template has such a line.
+    pub(super) fn start_header_line(&self, out: &mut Out<'_>) -> bool {
+        if self.template.header_line == HeaderLine::Marked {
+            out.byte(b'#');
+        }
+        self.template.header_line != HeaderLine::Absent
+    }
+
     /// Writes a word of the vocabulary, or the caller's replacement.
     pub(super) fn write_word(&self, word: &str, out: &mut Out<'_>) {
         match self.replacements.iter().find(|(own, _)| *own == word) {

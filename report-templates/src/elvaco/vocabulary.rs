@@ -15,11 +15,7 @@ pub(crate) const KEYS: [&[u8]; 8] =
     [b"dif=", b"vif=", b"unit=", b"description=", b"kind=", b"tariff=", b"subunit=", b"storagenumber="];
 
 pub(crate) fn quantity_word(quantity: Quantity) -> Option<Word> {
-    word_of(QUANTITIES, quantity)
-}
-
-pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
-    key_of(QUANTITIES, word)
+    Some(Word { row: quantity as usize, text: quantity_text(quantity)? })
 }
 
 /// Multipliers have no word.
@@ -133,99 +129,101 @@ const UNIT_ALIASES: &[(&str, Unit, i8)] = &[
     ("l", Unit::CUBIC_METRE, -3),
 ];
 
-/// The common ones come first, where a search ends soonest.
-const QUANTITIES: &[(Quantity, &str)] = &[
-    (Quantity::Energy, "energy"),
-    (Quantity::Volume, "volume"),
-    (Quantity::Power, "power"),
-    (Quantity::VolumeFlow, "volume-flow"),
-    (Quantity::FlowTemperature, "flow-temp"),
-    (Quantity::ReturnTemperature, "return-temp"),
-    (Quantity::TemperatureDifference, "diff-temp"),
-    (Quantity::Date, "date"),
-    (Quantity::DateTime, "datetime"),
-    (Quantity::Mass, "mass"),
-    (Quantity::OnTime, "on-time"),
-    (Quantity::OperatingTime, "op-time"),
-    (Quantity::MassFlow, "mass-flow"),
-    (Quantity::ExternalTemperature, "ext-temp"),
-    (Quantity::Pressure, "pressure"),
-    (Quantity::HeatCostAllocation, "units-for-hca"),
-    (Quantity::AveragingDuration, "avg-duration"),
-    (Quantity::ActualityDuration, "act-duration"),
-    (Quantity::FabricationNumber, "fabrication-no"),
-    (Quantity::EnhancedIdentification, "enhanced-id"),
-    (Quantity::BusAddress, "bus-address"),
-    (Quantity::Any, "any-vif"),
-    (Quantity::ManufacturerSpecific, MANUFACTURER_SPECIFIC),
-    (Quantity::Credit, "credit"),
-    (Quantity::Debit, "debit"),
-    (Quantity::AccessNumber, "access-number"),
-    (Quantity::DeviceType, "device-type"),
-    (Quantity::Manufacturer, "manufacturer"),
-    (Quantity::ParameterSet, "parameter-set-id"),
-    (Quantity::ModelVersion, "model-version"),
-    (Quantity::HardwareVersion, "hw-version"),
-    (Quantity::FirmwareVersion, "fw-version"),
-    (Quantity::SoftwareVersion, "other-sw-version"),
-    (Quantity::CustomerLocation, "customer-location"),
-    (Quantity::Customer, "customer"),
-    (Quantity::AccessCodeUser, "access-code-user"),
-    (Quantity::AccessCodeOperator, "access-code-operator"),
-    (Quantity::AccessCodeSystemOperator, "access-code-system-operator"),
-    (Quantity::AccessCodeDeveloper, "access-code-developer"),
-    (Quantity::Password, "password"),
-    (Quantity::ErrorFlags, "error-flags-dev-spec"),
-    (Quantity::ErrorMask, "error-mask"),
-    (Quantity::SecurityKey, "security-key"),
-    (Quantity::DigitalOutput, "digital-output"),
-    (Quantity::DigitalInput, "digital-input"),
-    (Quantity::BaudRate, "baud-rate"),
-    (Quantity::ResponseDelay, "response-delay-time"),
-    (Quantity::Retry, "retry"),
-    (Quantity::RemoteControl, "remote-control"),
-    (Quantity::FirstStorageNumber, "first-storage-no"),
-    (Quantity::LastStorageNumber, "last-storage-no"),
-    (Quantity::StorageBlockSize, "storage-block-size"),
-    (Quantity::StorageInterval, "storage-interval"),
-    (Quantity::DurationSinceReadout, "duration-since-last-readout"),
-    (Quantity::TariffStart, "tariff-start"),
-    (Quantity::TariffDuration, "tariff-duration"),
-    (Quantity::TariffPeriod, "tariff-period"),
-    (Quantity::Dimensionless, "dimensionless"),
-    (Quantity::WirelessContainer, "data-container-wireless-m-bus"),
-    (Quantity::TransmissionPeriod, "transmission-period"),
-    (Quantity::Voltage, "voltage"),
-    (Quantity::Current, "current"),
-    (Quantity::ResetCounter, "reset-counter"),
-    (Quantity::CumulationCounter, "cumulation-counter"),
-    (Quantity::ControlSignal, "control-signal"),
-    (Quantity::DayOfWeek, "day-of-week"),
-    (Quantity::WeekNumber, "week-number"),
-    (Quantity::DayChangeTime, "day-change-time"),
-    (Quantity::ParameterActivationState, "parameter-activation-state"),
-    (Quantity::SupplierInformation, "special-supplier-info"),
-    (Quantity::DurationSinceCumulation, "duration-since-last-cumulation"),
-    (Quantity::BatteryOperatingTime, "battery-op-time"),
-    (Quantity::BatteryChangeDate, "battery-change-datetime"),
-    (Quantity::RfLevel, "rf-level"),
-    (Quantity::DaylightSaving, "daylight-saving"),
-    (Quantity::ListeningWindow, "listening-window"),
-    (Quantity::RemainingBatteryLife, "remaining-battery-lifetime"),
-    (Quantity::StopCount, "meter-stop-counter"),
-    (Quantity::ManufacturerContainer, "data-container-manufacturer-specific"),
-    (Quantity::ReactiveEnergy, "reactive-energy"),
-    (Quantity::ApparentEnergy, "apparent-energy"),
-    (Quantity::ReactivePower, "reactive-power"),
-    (Quantity::RelativeHumidity, "relative-humidity"),
-    (Quantity::PhaseVoltageToVoltage, "phase-angle-u-u"),
-    (Quantity::PhaseVoltageToCurrent, "phase-angle-u-i"),
-    (Quantity::Frequency, "frequency"),
-    (Quantity::ApparentPower, "apparent-power"),
-    (Quantity::TemperatureLimit, "temp-limit"),
-    (Quantity::CumulativeMaximumPower, "cumulated-max-power"),
-    (Quantity::Temperature, "temperature"),
-];
+// The common ones come first, where a search for a word ends soonest.
+vocabulary! {
+    Quantity, quantity_text, quantity_of:
+    Energy "energy"
+    Volume "volume"
+    Power "power"
+    VolumeFlow "volume-flow"
+    FlowTemperature "flow-temp"
+    ReturnTemperature "return-temp"
+    TemperatureDifference "diff-temp"
+    Date "date"
+    DateTime "datetime"
+    Mass "mass"
+    OnTime "on-time"
+    OperatingTime "op-time"
+    MassFlow "mass-flow"
+    ExternalTemperature "ext-temp"
+    Pressure "pressure"
+    HeatCostAllocation "units-for-hca"
+    AveragingDuration "avg-duration"
+    ActualityDuration "act-duration"
+    FabricationNumber "fabrication-no"
+    EnhancedIdentification "enhanced-id"
+    BusAddress "bus-address"
+    Any "any-vif"
+    ManufacturerSpecific "manufacturer-specific"
+    Credit "credit"
+    Debit "debit"
+    AccessNumber "access-number"
+    DeviceType "device-type"
+    Manufacturer "manufacturer"
+    ParameterSet "parameter-set-id"
+    ModelVersion "model-version"
+    HardwareVersion "hw-version"
+    FirmwareVersion "fw-version"
+    SoftwareVersion "other-sw-version"
+    CustomerLocation "customer-location"
+    Customer "customer"
+    AccessCodeUser "access-code-user"
+    AccessCodeOperator "access-code-operator"
+    AccessCodeSystemOperator "access-code-system-operator"
+    AccessCodeDeveloper "access-code-developer"
+    Password "password"
+    ErrorFlags "error-flags-dev-spec"
+    ErrorMask "error-mask"
+    SecurityKey "security-key"
+    DigitalOutput "digital-output"
+    DigitalInput "digital-input"
+    BaudRate "baud-rate"
+    ResponseDelay "response-delay-time"
+    Retry "retry"
+    RemoteControl "remote-control"
+    FirstStorageNumber "first-storage-no"
+    LastStorageNumber "last-storage-no"
+    StorageBlockSize "storage-block-size"
+    StorageInterval "storage-interval"
+    DurationSinceReadout "duration-since-last-readout"
+    TariffStart "tariff-start"
+    TariffDuration "tariff-duration"
+    TariffPeriod "tariff-period"
+    Dimensionless "dimensionless"
+    WirelessContainer "data-container-wireless-m-bus"
+    TransmissionPeriod "transmission-period"
+    Voltage "voltage"
+    Current "current"
+    ResetCounter "reset-counter"
+    CumulationCounter "cumulation-counter"
+    ControlSignal "control-signal"
+    DayOfWeek "day-of-week"
+    WeekNumber "week-number"
+    DayChangeTime "day-change-time"
+    ParameterActivationState "parameter-activation-state"
+    SupplierInformation "special-supplier-info"
+    DurationSinceCumulation "duration-since-last-cumulation"
+    BatteryOperatingTime "battery-op-time"
+    BatteryChangeDate "battery-change-datetime"
+    RfLevel "rf-level"
+    DaylightSaving "daylight-saving"
+    ListeningWindow "listening-window"
+    RemainingBatteryLife "remaining-battery-lifetime"
+    StopCount "meter-stop-counter"
+    ManufacturerContainer "data-container-manufacturer-specific"
+    ReactiveEnergy "reactive-energy"
+    ApparentEnergy "apparent-energy"
+    ReactivePower "reactive-power"
+    RelativeHumidity "relative-humidity"
+    PhaseVoltageToVoltage "phase-angle-u-u"
+    PhaseVoltageToCurrent "phase-angle-u-i"
+    Frequency "frequency"
+    ApparentPower "apparent-power"
+    TemperatureLimit "temp-limit"
+    CumulativeMaximumPower "cumulated-max-power"
+    Temperature "temperature"
+    ..
+}
 
 const MODIFIERS: &[(Modifier, &str)] = &[
     (Modifier::NO_ERROR, "no-error"),

@@ -7,11 +7,10 @@ use chrono::NaiveDateTime;
 use mbus_app::MeterId;
 
 use super::{
-    HeaderLine, Kind, LogLevel,
+    Kind, LogLevel,
     cell::write_text,
     column::{KEY_HEADER, LOG_HEADER},
     last_header::LastHeader,
-    row::Row,
     settings::Settings,
 };
 use crate::{
@@ -21,7 +20,8 @@ use crate::{
 
 const LINE_END: &[u8] = b"\r\n";
 
-/// Writes a [`Report`](super::Report) one row at a time, in constant memory. Without rows it writes nothing.
+/// Writes a [`Report`](super::Report) one row at a time, in bounded memory. Without rows it writes nothing.
+/// Under `std` it keeps up to 4 MiB of header lines for meters with the same records.
 ///
 /// Each row has reached the sink when its call returns. Once the sink has failed, every call fails,
 /// because a further row could stand under the wrong header line.
@@ -39,6 +39,8 @@ struct State<'a> {
     calls: usize,
     has_rows: bool,
     header: LastHeader,
+    #[cfg(feature = "std")]
+    known_headers: super::known_headers::KnownHeaders,
     /// The last row's readout, if its meter has said that more follows.
     open_readout: Option<OpenReadout>,
     summary: Summary,
@@ -57,6 +59,8 @@ impl<'a, S: Sink> Writer<'a, S> {
             calls: 0,
             has_rows: false,
             header: LastHeader::default(),
+            #[cfg(feature = "std")]
+            known_headers: Default::default(),
             open_readout: None,
             summary: Summary::default(),
         };
@@ -130,24 +134,26 @@ impl State<'_> {
             self.summary.requests = self.summary.requests.saturating_add(1);
             return Ok(());
         }
-        let row = Row::new(&self.settings, entry)?;
+        #[cfg(feature = "std")]
+        let row = self.known_headers.row(&self.settings, entry)?;
+        #[cfg(not(feature = "std"))]
+        let row = super::row::Row::new(&self.settings, entry, entry.each_record(|_| Ok(()))?)?;
         let meter = entry.meter_key();
         let is_same_meter = self.header.is_of_meter(&meter);
-        // This meets any heading that cannot be written, before a byte of the row goes out.
-        if !self.header.holds_for(&meter, &row)? {
-            self.header.start(&meter);
-            // A raw report has its one header line at the top.
-            if (kind == Kind::Decoded || !self.has_rows) && self.start_header_line(out) {
-                row.write_header(&mut |heading| self.header.add_heading(heading), out)?;
-                out.bytes(LINE_END);
-            }
+        // A raw report has its one header line at the top.
+        if self.header.change_to(&meter, &row)?
+            && (kind == Kind::Decoded || !self.has_rows)
+            && self.settings.start_header_line(out)
+        {
+            row.write_header(out)?;
+            out.bytes(LINE_END);
         }
 
         let continued = self
             .open_readout
             .filter(|open| is_same_meter && open.created == entry.created && row.can_continue_readout());
         let place = entry.place_in_readout.or(continued.map(|open| open.next_place)).unwrap_or(0);
-        row.write(place, &mut self.summary, out);
+        row.write(place, &mut self.summary, out)?;
         let next_place = place.saturating_add(1);
         self.open_readout = row.goes_on().then_some(OpenReadout { created: entry.created, next_place });
         self.end_row(out);
@@ -195,20 +201,11 @@ impl State<'_> {
         if !kinds.contains(&self.settings.template.kind) {
             return Err(ErrorKind::WrongTemplate);
         }
-        if !self.has_rows && self.start_header_line(out) {
+        if !self.has_rows && self.settings.start_header_line(out) {
             out.bytes(names);
             out.bytes(LINE_END);
         }
         Ok(())
-    }
-
-    /// Says whether the template has such a line.
-    fn start_header_line(&self, out: &mut Out<'_>) -> bool {
-        let header_line = self.settings.template.header_line;
-        if header_line == HeaderLine::Marked {
-            out.byte(b'#');
-        }
-        header_line != HeaderLine::Absent
     }
 }
 

@@ -188,6 +188,10 @@ impl Marks {
     /// one in a row above could.
     pub(super) fn check(&self, measurement: &[u8]) -> Result<(), ErrorKind> {
         let Self { comma, point } = self;
+        // Most reports have one mark, and no groups.
+        if !(comma.has_groups || point.has_groups || comma.has_decimals && point.has_decimals) {
+            return Ok(());
+        }
         let is_ambiguous = match MarkUse::of(measurement) {
             Some(MarkUse::Unsure(',')) => comma.has_groups || point.has_decimals,
             Some(MarkUse::Unsure(_)) => point.has_groups || comma.has_decimals,

@@ -14,7 +14,7 @@ use mbus_app::Text;
 
 use super::{
     column::{MeterColumn, ValueColumn},
-    grouping::{Depth, Grouping, Meter},
+    grouping::{Depth, Grouping, Held, Meter},
     list::List,
     settings::Settings,
     value::{Fields, Shows, raw_value, scaled, write_value},
@@ -150,7 +150,8 @@ impl<'l, 's> Line<'l, 's> {
         first: u32,
         groups: u32,
     ) -> Result<(), ErrorKind> {
-        self.write_meter(&grouping.entry(first)?, meter.number);
+        let mut held = Held { index: first, entry: grouping.entry(first)? };
+        self.write_meter(&held.entry, meter.number);
         let mut next = meter.list.values.first;
         for number in 0..groups {
             let mut cell = None;
@@ -165,9 +166,11 @@ impl<'l, 's> Line<'l, 's> {
                 continue;
             };
             let cell = grouping.table.get(cell)?.content;
-            let entry = grouping.entry(cell.entry)?;
-            let point = cell.point_in(&entry)?;
-            self.write_group(&entry, &point, number, grouping.meter_time(&cell, &point)?);
+            grouping.hold(cell.entry, &mut held)?;
+            held.entry.point_at(cell.position as usize, &mut |point| {
+                self.write_group(&held.entry, point, number, grouping.meter_time(&cell, point)?);
+                Ok(())
+            })?;
         }
         // The meter has gained a value since the lists were made.
         if next.is_some() { Err(ErrorKind::EntriesChanged) } else { Ok(()) }

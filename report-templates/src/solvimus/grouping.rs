@@ -53,6 +53,12 @@ stored! {
     }
 }
 
+/// The entry that a writer has fetched last.
+pub(super) struct Held<'g> {
+    pub(super) index: u32,
+    pub(super) entry: AnyEntry<'g>,
+}
+
 /// How much of a readout is noted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Depth {
@@ -66,8 +72,12 @@ pub(super) enum Depth {
 struct Readout {
     number: u32,
     values: u32,
+    /// The meter has no other, so there are no values to match this one's with.
+    is_alone: bool,
     /// The meter's times, by storage number.
     clocks: Map<Option<i64>>,
+    /// The one that was asked for last. Values with one storage number mostly stand together.
+    last_clock: Option<(u64, Ref<Option<i64>>)>,
 }
 
 impl<'g> Grouping<'g> {
@@ -90,6 +100,15 @@ impl<'g> Grouping<'g> {
         self.fetch(index as usize).ok_or(ErrorKind::EntriesChanged)
     }
 
+    /// Puts the entry at `index` into `held`, unless it is there, as for all values of one telegram.
+    pub(super) fn hold(&mut self, index: u32, held: &mut Held<'g>) -> Result<(), ErrorKind> {
+        self.in_hand = index as usize;
+        if held.index != index {
+            *held = Held { index, entry: self.entry(index)? };
+        }
+        Ok(())
+    }
+
     /// Links the entries of each meter, and says how many entries there are.
     pub(super) fn link_entries(&mut self) -> Result<u32, ErrorKind> {
         let mut count = 0;
@@ -108,7 +127,7 @@ impl<'g> Grouping<'g> {
             }
             let new = Meter { number: 0, unread: None, list: ValueList::EMPTY };
             let key = entry.meter_key();
-            let place = match key.as_bytes() {
+            let place = match key.as_words() {
                 Some(key) => meters.get_or_insert(key, new, &mut self.table)?,
                 // A name that is too long to be compared is a meter of its own.
                 None => self.table.push(new)?,
@@ -137,7 +156,13 @@ impl<'g> Grouping<'g> {
     pub(super) fn read_readout(&mut self, meter: &mut Meter, depth: Depth) -> Result<u32, ErrorKind> {
         self.readouts =
             self.readouts.checked_add(1).filter(|count| *count < u32::MAX).ok_or(ErrorKind::TableFull)?;
-        let mut readout = Readout { number: self.readouts, values: 0, clocks: Map::EMPTY };
+        let mut readout = Readout {
+            number: self.readouts,
+            values: 0,
+            is_alone: false,
+            clocks: Map::EMPTY,
+            last_clock: None,
+        };
         let mut last = None;
         while let Some(index) = meter.unread {
             let entry = self.entry(index)?;
@@ -146,20 +171,21 @@ impl<'g> Grouping<'g> {
             {
                 break;
             }
-            for point in entry.points() {
+            meter.unread = self.table.get(self.link(index)?)?.next_of_meter;
+            readout.is_alone =
+                depth == Depth::Cells && meter.list.values.first.is_none() && meter.unread.is_none();
+            let ending = entry.each_point(&mut |point| {
                 let is_kept = entry.max_values == 0 || readout.values < entry.max_values;
-                match (is_value(&point), depth) {
-                    (true, _) if is_kept => self.add_value(&point, index, meter, &mut readout, depth)?,
-                    (false, Depth::Cells) => self.set_clock(&point, &mut readout)?,
-                    _ => {}
+                match (is_value(point), depth) {
+                    (true, _) if is_kept => self.add_value(point, index, meter, &mut readout, depth),
+                    (false, Depth::Cells) => self.set_clock(point, &mut readout),
+                    _ => Ok(()),
                 }
-            }
-            let ending = entry.ending();
+            })?;
             if depth == Depth::Cells && ending.is_cut {
                 self.summary.incomplete += 1;
             }
             last = Some((entry.created, ending.more_records_follow == Some(true)));
-            meter.unread = self.table.get(self.link(index)?)?.next_of_meter;
         }
         Ok(readout.values)
     }
@@ -173,7 +199,11 @@ impl<'g> Grouping<'g> {
         depth: Depth,
     ) -> Result<(), ErrorKind> {
         readout.values = readout.values.saturating_add(1);
-        let place = meter.list.value_for(point, entry, readout.number, &mut self.table)?;
+        let place = if readout.is_alone {
+            meter.list.append(&mut self.table)?
+        } else {
+            meter.list.value_for(point, entry, readout.number, &mut self.table)?
+        };
         if depth == Depth::Values {
             return Ok(());
         }
@@ -188,7 +218,7 @@ impl<'g> Grouping<'g> {
 
     /// The first plain date with a storage number is the meter's time for all values that have it.
     fn set_clock(&mut self, date: &DataPoint<'_>, readout: &mut Readout) -> Result<(), ErrorKind> {
-        if date.register.function == Some(Function::Instantaneous)
+        if date.register().function == Some(Function::Instantaneous)
             && date.modifiers.is_empty()
             && let Some(mbus_app::Value::Time(time)) = raw_value(date, date.exponent)
             && let Some(time) = time.to_date_time()
@@ -205,10 +235,14 @@ impl<'g> Grouping<'g> {
         point: &DataPoint<'_>,
         readout: &mut Readout,
     ) -> Result<Option<Ref<Option<i64>>>, ErrorKind> {
-        let Some(storage) = point.register.storage else { return Ok(None) };
-        let mut key = Key::new();
-        key.number(storage);
-        key.as_bytes().map(|key| readout.clocks.get_or_insert(key, None, &mut self.table)).transpose()
+        let Some(storage) = point.register().storage else { return Ok(None) };
+        if readout.last_clock.is_none_or(|(last, _)| last != storage) {
+            let mut key = Key::new();
+            key.number(storage);
+            let key = key.as_words().ok_or(ErrorKind::TableFull)?;
+            readout.last_clock = Some((storage, readout.clocks.get_or_insert(key, None, &mut self.table)?));
+        }
+        Ok(readout.last_clock.map(|(_, clock)| clock))
     }
 
     /// The meter's time for the cell whose value is `point`, as Unix time.
@@ -221,17 +255,10 @@ impl<'g> Grouping<'g> {
     }
 }
 
-impl Cell {
-    /// The cell's value in `entry`, which is the cell's entry.
-    pub(super) fn point_in<'e>(&self, entry: &AnyEntry<'e>) -> Result<DataPoint<'e>, ErrorKind> {
-        entry.point_at(self.position as usize).ok_or(ErrorKind::EntriesChanged)
-    }
-}
-
 /// A date record is no value, but the time of those with its storage number. A date that a solvimus
 /// report had as a value stays one, and so does a date without a storage number.
 fn is_value(point: &DataPoint<'_>) -> bool {
     !matches!(point.quantity, Some(Quantity::Date | Quantity::DateTime))
         || point.notes().is_some_and(|notes| notes.index.is_some())
-        || point.register.storage.is_none()
+        || point.register().storage.is_none()
 }

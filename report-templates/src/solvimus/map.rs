@@ -30,16 +30,16 @@ stored! {
 impl<V: Stored> Map<V> {
     pub(super) const EMPTY: Self = Self { root: None, values: PhantomData };
 
-    /// The value for `key`, which is `new` if the map had none. `key` is the bytes of a
+    /// The value for `key`, which is `new` if the map had none. `key` is the words of a
     /// [`Key`](crate::key::Key), so it starts with its length.
     pub(super) fn get_or_insert(
         &mut self,
-        key: &[u8],
+        key: &[[u8; 4]],
         new: V,
         table: &mut Table<'_>,
     ) -> Result<Ref<V>, ErrorKind> {
         if let Some(node) = find(self.root, key, table)? {
-            return Ok(key_of(node).behind(key.len().div_ceil(4) as u32));
+            return Ok(key_of(node).behind(key.len() as u32));
         }
         let node = table.push(Node { left: None, right: None, level: 1 })?;
         for word in words_of(key) {
@@ -68,12 +68,12 @@ const fn key_of(node: Ref<Node>) -> Ref<u32> {
     node.behind(1)
 }
 
-fn words_of(key: &[u8]) -> impl Iterator<Item = u32> {
-    key.chunks(4).map(|bytes| bytes.iter().fold(0, |word, byte| (word << 8) + u32::from(*byte)))
+fn words_of(key: &[[u8; 4]]) -> impl Iterator<Item = u32> {
+    key.iter().copied().map(u32::from_le_bytes)
 }
 
 /// Keys of different lengths differ in their first word, so this never reads beyond the node's key.
-fn compare(key: &[u8], node: Ref<Node>, table: &Table<'_>) -> Result<Ordering, ErrorKind> {
+fn compare(key: &[[u8; 4]], node: Ref<Node>, table: &Table<'_>) -> Result<Ordering, ErrorKind> {
     for (place, word) in (0..).zip(words_of(key)) {
         let order = word.cmp(&table.get(key_of(node).behind(place))?);
         if order.is_ne() {
@@ -83,7 +83,11 @@ fn compare(key: &[u8], node: Ref<Node>, table: &Table<'_>) -> Result<Ordering, E
     Ok(Ordering::Equal)
 }
 
-fn find(mut tree: Option<Ref<Node>>, key: &[u8], table: &Table<'_>) -> Result<Option<Ref<Node>>, ErrorKind> {
+fn find(
+    mut tree: Option<Ref<Node>>,
+    key: &[[u8; 4]],
+    table: &Table<'_>,
+) -> Result<Option<Ref<Node>>, ErrorKind> {
     while let Some(node) = tree {
         tree = match compare(key, node, table)? {
             Ordering::Less => table.get(node)?.left,
@@ -98,7 +102,7 @@ fn find(mut tree: Option<Ref<Node>>, key: &[u8], table: &Table<'_>) -> Result<Op
 fn insert(
     tree: Option<Ref<Node>>,
     new: Ref<Node>,
-    key: &[u8],
+    key: &[[u8; 4]],
     table: &mut Table<'_>,
 ) -> Result<Ref<Node>, ErrorKind> {
     let Some(root) = tree else { return Ok(new) };
@@ -153,7 +157,7 @@ mod tests {
             let mut map = Map::EMPTY;
             for round in 0..2 {
                 for number in (0..1023u32).map(|count| count * step % 1023) {
-                    let key = [4, 7, 7, (number >> 8) as u8, number as u8];
+                    let key = [[4, 7, 7, (number >> 8) as u8], [number as u8, 0, 0, 0]];
                     let value = map.get_or_insert(&key, number + round, &mut table).unwrap();
                     assert_eq!(table.get(value), Ok(number));
                 }

@@ -33,7 +33,7 @@ impl Settings<'_> {
             }
         };
         match (&point.source, entry.entry(), self.value_labels) {
-            (Source::Reading(notes), ..) => notes.label.into_iter().for_each(write),
+            (Source::Reading(_, notes), ..) => notes.label.into_iter().for_each(write),
             (Source::Record(record), Some(entry), Some(labels)) => {
                 labels.with_label(entry, record, &mut write)
             }

@@ -35,12 +35,15 @@ impl<'t> Table<'t> {
         Self { words, used: 0 }
     }
 
+    #[inline]
     pub(super) fn push<T: Stored>(&mut self, value: T) -> Result<Ref<T>, ErrorKind> {
         let place = Ref::at(self.used);
         self.used = self.used.checked_add(T::LEN).ok_or(ErrorKind::TableFull)?;
         #[cfg(feature = "std")]
-        if let Words::Growing(words) = &mut self.words {
-            words.resize(self.used as usize, 0);
+        if let Words::Growing(words) = &mut self.words
+            && words.len() < self.used as usize
+        {
+            words.resize((self.used as usize).next_multiple_of(1024), 0);
         }
         self.set(place, value)?;
         Ok(place)
@@ -55,6 +58,7 @@ impl<'t> Table<'t> {
         words.and_then(|words| T::load(&mut words.iter())).ok_or(ErrorKind::TableFull)
     }
 
+    #[inline]
     pub(super) fn set<T: Stored>(&mut self, place: Ref<T>, value: T) -> Result<(), ErrorKind> {
         let words = match &mut self.words {
             Words::Fixed(words) => words.get_mut(place.start as usize..),

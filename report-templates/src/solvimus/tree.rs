@@ -13,7 +13,7 @@
 use mbus_app::{Decimal, Text};
 
 use super::{
-    grouping::{Depth, Grouping, Meter},
+    grouping::{Depth, Grouping, Held, Meter},
     list::Item,
     settings::Settings,
     syntax::{DataField, Element, MeterField, TreeLayout},
@@ -81,14 +81,15 @@ impl Tree<'_, '_> {
     ) -> Result<(), ErrorKind> {
         let element = &self.layout.syntax.meter;
         self.start(element);
-        self.write_meter_attributes(&grouping.entry(first)?);
+        let mut held = Held { index: first, entry: grouping.entry(first)? };
+        self.write_meter_attributes(&held.entry);
         self.before_children(element);
         let mut next = meter.list.values.first;
         let mut number = 0;
         while let Some(place) = next {
             let value = grouping.table.get(place)?;
             if let Some(first_cell) = value.content.cells.first {
-                self.write_data(grouping, first_cell, number)?;
+                self.write_data(grouping, &mut held, first_cell, number)?;
             }
             self.out.check()?;
             next = value.next;
@@ -133,34 +134,37 @@ impl Tree<'_, '_> {
     }
 
     /// A value with all its readouts. `number` is its place in the meter's list.
-    fn write_data(
+    fn write_data<'g>(
         &mut self,
-        grouping: &mut Grouping<'_>,
+        grouping: &mut Grouping<'g>,
+        held: &mut Held<'g>,
         first_cell: Ref<Item<Cell>>,
         number: u32,
     ) -> Result<(), ErrorKind> {
         let element = &self.layout.syntax.data;
         self.start(element);
-        let (exponent, register) = {
-            let cell = grouping.table.get(first_cell)?.content;
-            let entry = grouping.entry(cell.entry)?;
-            let point = cell.point_in(&entry)?;
-            self.write_data_attributes(&entry, &point);
-            (point.exponent, point.register)
-        };
-        // XML has all attributes before the children, and JSON has these behind them.
-        if self.layout.has_register && !self.is_json() {
-            self.write_register(register, number);
-        }
-        self.before_children(element);
+        let mut first = None;
         let mut next = Some(first_cell);
         while let Some(place) = next {
             let cell = grouping.table.get(place)?;
-            self.write_entry(grouping, &cell.content, exponent)?;
+            grouping.hold(cell.content.entry, held)?;
+            held.entry.point_at(cell.content.position as usize, &mut |point| {
+                let (exponent, _) = *first.get_or_insert_with(|| {
+                    self.write_data_attributes(&held.entry, point);
+                    // XML has all attributes before the children, and JSON has these behind them.
+                    if self.layout.has_register && !self.is_json() {
+                        self.write_register(point.register(), number);
+                    }
+                    self.before_children(element);
+                    (point.exponent, self.layout.has_register.then(|| point.register()))
+                });
+                self.write_entry(&held.entry, point, grouping.meter_time(&cell.content, point)?, exponent);
+                Ok(())
+            })?;
             next = cell.next;
         }
         self.after_children(element);
-        if self.layout.has_register && self.is_json() {
+        if let Some((_, Some(register))) = first.filter(|_| self.is_json()) {
             self.write_register(register, number);
         }
         self.out.ascii(element.end);
@@ -177,7 +181,9 @@ impl Tree<'_, '_> {
                 DataField::Medium => {
                     self.text("MEDIUM", entry.meter.device_type().map_or("", device_type_word))
                 }
-                DataField::Codes => self.quoted("OBIS_ID", &|out| write_bytes(&[point.dif, &point.vif], out)),
+                DataField::Codes => {
+                    self.quoted("OBIS_ID", &|out| write_bytes(&[point.dif, &point.vif()], out))
+                }
                 DataField::Obis => match self.settings.obis(entry, point) {
                     Some(code) => self.quoted("OBIS_ID", &|out| out.obis(code)),
                     None if self.is_json() => {}
@@ -187,7 +193,7 @@ impl Tree<'_, '_> {
                     self.settings.with_label(entry, point, &mut |label| self.text("USER", label))
                 }
                 DataField::Dif => self.quoted("DIF", &|out| write_bytes(&[point.dif], out)),
-                DataField::Vif => self.quoted("VIF", &|out| write_bytes(&[&point.vif], out)),
+                DataField::Vif => self.quoted("VIF", &|out| write_bytes(&[&point.vif()], out)),
             }
         }
     }
@@ -205,24 +211,23 @@ impl Tree<'_, '_> {
     /// One readout of a value. `exponent` is the power of ten that the value's `data` rests on.
     fn write_entry(
         &mut self,
-        grouping: &mut Grouping<'_>,
-        cell: &Cell,
+        entry: &AnyEntry<'_>,
+        point: &DataPoint<'_>,
+        meter_time: Option<i64>,
         exponent: i8,
-    ) -> Result<(), ErrorKind> {
-        let entry = grouping.entry(cell.entry)?;
-        let point = cell.point_in(&entry)?;
-        let meter_time = grouping.meter_time(cell, &point)?;
+    ) {
         let created = entry.created.and_utc().timestamp();
         let write_raw =
-            |out: &mut Out<'_>| raw_value(&point, exponent).into_iter().for_each(|raw| write_value(raw, out));
+            |out: &mut Out<'_>| raw_value(point, exponent).into_iter().for_each(|raw| write_value(raw, out));
         if self.is_json() {
             self.separate();
-            self.out.byte(b'{');
-            self.is_first = true;
-            self.number("T_MUC", Some(created));
-            self.number("T", meter_time.or(Some(0)));
-            self.quoted("VAL", &write_raw);
-            self.out.byte(b'}');
+            self.out.ascii(r#"{"T_MUC":"#);
+            self.out.number(created);
+            self.out.ascii(r#","T":"#);
+            self.out.number(meter_time.unwrap_or(0));
+            self.out.ascii(r#","VAL":""#);
+            write_raw(self.out);
+            self.out.ascii(r#""}"#);
         } else {
             self.out.ascii("        <entry>\n");
             if let Some(time) = meter_time {
@@ -232,7 +237,6 @@ impl Tree<'_, '_> {
             self.xml_param("VAL", &write_raw);
             self.out.ascii("        </entry>\n");
         }
-        Ok(())
     }
 }
 
@@ -266,14 +270,21 @@ impl Tree<'_, '_> {
     }
 
     /// ` NAME=` or `"NAME":`
+    #[inline]
     fn name(&mut self, name: &str) {
         self.separate();
-        let (before, after) = if self.is_json() { ("\"", "\":") } else { (" ", "=") };
-        self.out.ascii(before);
-        self.out.ascii(name);
-        self.out.ascii(after);
+        if self.is_json() {
+            self.out.byte(b'"');
+            self.out.ascii(name);
+            self.out.ascii("\":");
+        } else {
+            self.out.byte(b' ');
+            self.out.ascii(name);
+            self.out.byte(b'=');
+        }
     }
 
+    #[inline]
     fn quoted(&mut self, name: &str, write: &dyn Fn(&mut Out<'_>)) {
         self.name(name);
         self.out.byte(b'"');

@@ -33,7 +33,9 @@ pub(super) enum Shows {
 
 pub(super) struct Fields<'p> {
     point: &'p DataPoint<'p>,
-    name: Text<'p>,
+    /// A meter's or another report's own words, which stand in the place of `word`.
+    own_words: Option<Text<'p>>,
+    word: &'static str,
     /// The format would let a reading with modifiers pass for the plain quantity.
     names_vifes: bool,
     pub(super) unit: UnitName<'p>,
@@ -52,12 +54,12 @@ impl<'p> Fields<'p> {
         // Where a reader gets the codes, it needs no more words for a reading than for a record.
         let is_like_record = point.notes().is_none() || shows != Shows::Words && point.is_told_by_codes();
         let word = point.quantity.and_then(quantity_word);
-        let (unit, exponent) = match (&point.source, point.codes()) {
-            (Source::Record(record), _) if word.is_none() => record.scale_of_modifiers(),
-            (_, Some(codes)) if word.is_none() && is_like_record => {
-                (codes.scale_of_modifiers().0, point.exponent)
+        let (unit, exponent) = match &point.source {
+            Source::Record(record) if word.is_none() => record.scale_of_modifiers(),
+            _ if word.is_none() && is_like_record => {
+                (point.codes().map_or(point.unit(), |codes| codes.scale_of_modifiers().0), point.exponent)
             }
-            _ => (point.unit, point.exponent),
+            _ => (point.unit(), point.exponent),
         };
         let (unit, unit_exponent) = match unit {
             _ if point.is_profile() => (UnitName::Word(NO_UNIT), 0),
@@ -77,7 +79,8 @@ impl<'p> Fields<'p> {
         let word = if is_flow_per_minute_or_second(point) { Some(VOLUME_FLOW_EXT) } else { word };
         Self {
             point,
-            name: own_words.unwrap_or(word.or(library_name).unwrap_or(RESERVED_WORD).into()),
+            own_words,
+            word: word.or(library_name).unwrap_or(RESERVED_WORD),
             names_vifes: shows == Shows::Register && point.quantity.is_some() && point.codes().is_none(),
             unit,
             exponent: exponent.saturating_sub(unit_exponent),
@@ -86,7 +89,10 @@ impl<'p> Fields<'p> {
 
     /// `Operating time (Data error)`, or for a reading whose codes are not known `Volume (VIFE 3C)`.
     pub(super) fn write_description(&self, out: &mut Out<'_>) {
-        out.leading_text(self.name);
+        match self.own_words {
+            Some(text) => out.leading_text(text),
+            None => out.ascii(self.word),
+        }
         for modifier in &self.point.modifiers {
             match SUFFIXES.iter().find(|(own, _)| own == modifier) {
                 Some((_, suffix)) if self.is_in_foreign_description(suffix) => {}
@@ -134,10 +140,10 @@ impl UnitName<'_> {
 /// The VIFs from `40` to `4F` have a description of their own.
 fn is_flow_per_minute_or_second(point: &DataPoint<'_>) -> bool {
     point.quantity == Some(Quantity::VolumeFlow)
-        && match point.vif.first() {
+        && match point.vif().first() {
             Some(vif) => vif & 0x70 == 0x40,
             None => {
-                matches!(point.unit, Unit::CUBIC_METRE_PER_MINUTE | Unit::CUBIC_METRE_PER_SECOND)
+                matches!(point.unit(), Unit::CUBIC_METRE_PER_MINUTE | Unit::CUBIC_METRE_PER_SECOND)
                     || point
                         .notes()
                         .and_then(|notes| notes.description)
@@ -152,8 +158,11 @@ fn changes_unit(point: &DataPoint<'_>) -> bool {
 
 /// Whether it is a date that its quantity's word does not announce.
 fn is_date(point: &DataPoint<'_>) -> bool {
+    if point.modifiers.is_empty() && point.notes().is_none() {
+        return false;
+    }
     // Later VIFEs can keep or undo a date in many ways, and a value settles it.
-    match point.value {
+    match point.value() {
         Value::Time(time) if time.has_date() && (changes_unit(point) || point.notes().is_some()) => true,
         Value::Number(_) | Value::Real(_) => false,
         _ => point
@@ -170,7 +179,7 @@ pub(super) fn raw_value<'p>(point: &DataPoint<'p>, exponent: i8) -> Option<Value
     if point.has_error() && !point.modifiers.contains(&Modifier::DATA_ERROR) {
         return None;
     }
-    match point.value {
+    match point.value() {
         Value::Text(text) if text == "" => None,
         Value::Bytes([]) => None,
         value @ (Value::Text(_) | Value::Time(_) | Value::Bytes(_)) => Some(value),
@@ -200,8 +209,25 @@ pub(super) fn write_value(value: Value<'_>, out: &mut Out<'_>) {
 /// The bytes of all parts in a row: `8C 80 40`.
 pub(super) fn write_bytes(parts: &[&[u8]], out: &mut Out<'_>) {
     let mut separator = Separator::new(b' ');
-    for byte in parts.iter().copied().flatten() {
-        separator.write(out);
-        out.upper_hex(&[*byte]);
+    for part in parts {
+        for byte in *part {
+            separator.write(out);
+            out.upper_hex(&[*byte]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_word_for_a_quantity_needs_an_escape() {
+        for quantity in Quantity::ALL {
+            for word in [quantity.name(), quantity_word(*quantity).unwrap_or(RESERVED_WORD)] {
+                assert!(word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b" -./()".contains(&byte)));
+                assert!(!starts_formula(word.into()), "{word}");
+            }
+        }
     }
 }

@@ -42,6 +42,10 @@ stored! {
     }
 }
 
+impl Value {
+    const NEW: Self = Self { cells: List::EMPTY, last_readout: None, repeats: 0 };
+}
+
 impl ValueList {
     pub(super) const EMPTY: Self = Self { values: List::EMPTY, by_meaning: Map::EMPTY, repeats: Map::EMPTY };
 
@@ -84,6 +88,13 @@ impl ValueList {
         Ok(place)
     }
 
+    /// Appends a value that no later readout will look for.
+    pub(super) fn append(&mut self, table: &mut Table<'_>) -> Result<Ref<Item<Value>>, ErrorKind> {
+        let place = table.push(Item::new(Value::NEW))?;
+        self.values.append(place, table)?;
+        Ok(place)
+    }
+
     pub(super) fn len(&self, table: &Table<'_>) -> Result<u32, ErrorKind> {
         let mut count = 0;
         let mut next = self.values.first;
@@ -96,8 +107,7 @@ impl ValueList {
 }
 
 fn find(map: &mut Map<Item<Value>>, key: &Key, table: &mut Table<'_>) -> Result<Ref<Item<Value>>, ErrorKind> {
-    let new = Value { cells: List::EMPTY, last_readout: None, repeats: 0 };
-    map.get_or_insert(key.as_bytes().ok_or(ErrorKind::TableFull)?, Item::new(new), table)
+    map.get_or_insert(key.as_words().ok_or(ErrorKind::TableFull)?, Item::new(Value::NEW), table)
 }
 
 // No record starts with one of these DIFs, so they can start the keys that are not codes.
@@ -109,18 +119,18 @@ const UNIQUE: u8 = 0x2F;
 fn add_meaning(point: &DataPoint<'_>, key: &mut Key) {
     if point.is_told_by_codes() {
         key.bytes(point.dif);
-        key.bytes(&point.vif);
+        key.bytes(&point.vif());
         key.text(point.unit_text);
         return;
     }
     let quantity = point.quantity.map(|quantity| quantity as u64);
-    let register = point.register;
+    let register = point.register();
     let Some(notes) = point.notes() else {
         // A counter of the fixed data structure has no codes.
         key.byte(COUNTER);
         key.bytes(quantity.map(|number| number as u8).as_slice());
         key.bytes(&[point.exponent as u8, (register.storage != Some(0)).into()]);
-        key.unit(point.spell(point.unit));
+        key.unit(point.spell(point.unit()));
         return;
     };
     key.byte(READING);
@@ -132,10 +142,10 @@ fn add_meaning(point: &DataPoint<'_>, key: &mut Key) {
     key.optional(register.tariff.map(u64::from));
     key.optional(register.subunit.map(u64::from));
     key.modifiers(&point.modifiers);
-    key.unit(point.spell(point.unit));
+    key.unit(point.spell(point.unit()));
     key.list(point.dif);
-    key.list(&point.vif);
+    key.list(&point.vif());
     key.text(notes.description);
     // Only its value says that a value of an unknown quantity is a date, which changes its unit.
-    key.byte((quantity.is_none() && matches!(point.value, mbus_app::Value::Time(_))).into());
+    key.byte((quantity.is_none() && matches!(point.value(), mbus_app::Value::Time(_))).into());
 }

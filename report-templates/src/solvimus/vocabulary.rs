@@ -25,13 +25,9 @@ const BITS: &[u8] = b"Bin";
 pub(crate) const SUFFIXES: [(Modifier, &str); 2] =
     [(Modifier::DATA_ERROR, " (Data error)"), (Modifier::MANUFACTURER_SPECIFIC, " (vendor specific)")];
 
-pub(crate) fn quantity_word(quantity: Quantity) -> Option<&'static str> {
-    word_of(QUANTITIES, quantity).map(|word| word.text)
-}
-
 /// `word` is a description without its [`SUFFIXES`].
 pub(crate) fn quantity_of(word: &[u8]) -> Option<Quantity> {
-    key_of(QUANTITIES, word).or_else(|| is_word(VOLUME_FLOW_EXT, word).then_some(Quantity::VolumeFlow))
+    listed_quantity_of(word).or_else(|| is_word(VOLUME_FLOW_EXT, word).then_some(Quantity::VolumeFlow))
 }
 
 /// The word for a unit, and the power of ten that the word stands for: 3 for `kVArh`.
@@ -162,100 +158,102 @@ const DEVICE_TYPE_ALIASES: &[(DeviceType, &str)] = &[
     (DeviceType::HOT_WATER, "Hot water"),
 ];
 
-/// The common ones come first. Of two quantities with one word, the first is read.
-const QUANTITIES: &[(Quantity, &str)] = &[
-    (Quantity::Energy, "Energy"),
-    (Quantity::Volume, "Volume"),
-    (Quantity::Power, "Power"),
-    (Quantity::VolumeFlow, "Volume flow"),
-    (Quantity::FlowTemperature, "Flow temperature"),
-    (Quantity::ReturnTemperature, "Return temperature"),
-    (Quantity::TemperatureDifference, "Temperature difference"),
-    (Quantity::DateTime, "Timestamp"),
-    (Quantity::Mass, "Mass"),
-    (Quantity::OnTime, "On time"),
-    (Quantity::OperatingTime, "Operating time"),
-    (Quantity::MassFlow, "Mass flow"),
-    (Quantity::ExternalTemperature, "External temperature"),
-    (Quantity::Pressure, "Pressure"),
-    (Quantity::HeatCostAllocation, "Units for H. C. A."),
-    (Quantity::AveragingDuration, "Averaging duration"),
-    (Quantity::ActualityDuration, "Actuality duration"),
-    (Quantity::FabricationNumber, "Fabrication"),
-    (Quantity::EnhancedIdentification, "Identification"),
-    (Quantity::BusAddress, "Address"),
-    (Quantity::PlainTextUnit, "Meter specific description (text based)"),
-    (Quantity::ManufacturerSpecific, "Special supplier information"),
-    (Quantity::Credit, "Credit"),
-    (Quantity::Debit, "Debit"),
-    (Quantity::AccessNumber, "Access number"),
-    (Quantity::DeviceType, "Device type"),
-    (Quantity::Manufacturer, "Manufacturer"),
-    (Quantity::ParameterSet, "Parameter set identification"),
-    (Quantity::ModelVersion, "Model / Version"),
-    (Quantity::HardwareVersion, "Hardware version"),
-    (Quantity::FirmwareVersion, "Metrology (firmware) version"),
-    (Quantity::SoftwareVersion, "Software version"),
-    (Quantity::CustomerLocation, "Customer location"),
-    (Quantity::Customer, "Customer"),
-    (Quantity::AccessCodeUser, "Access code user"),
-    (Quantity::AccessCodeOperator, "Access code operator"),
-    (Quantity::AccessCodeSystemOperator, "Access code system operator"),
-    (Quantity::AccessCodeDeveloper, "Access code developer"),
-    (Quantity::Password, "Password"),
-    (Quantity::ErrorFlags, "Error flags (Device type specific)"),
-    (Quantity::ErrorMask, "Error mask"),
-    (Quantity::SecurityKey, "Security key"),
-    (Quantity::DigitalOutput, "Digital output"),
-    (Quantity::DigitalInput, "Digital input"),
-    (Quantity::BaudRate, "Baud rate"),
-    (Quantity::ResponseDelay, "Response delay time"),
-    (Quantity::Retry, "Retry"),
-    (Quantity::RemoteControl, "Remote control (device specific)"),
-    (Quantity::FirstStorageNumber, "First storagenum. for cyclic storage"),
-    (Quantity::LastStorageNumber, "Last storagenum. for cyclic storage"),
-    (Quantity::StorageBlockSize, "Size of storage block"),
-    (Quantity::StorageInterval, "Storage interval"),
-    (Quantity::OperatorSpecificData, "Vendor specific data"),
-    (Quantity::TimePointSecond, "Time point"),
-    (Quantity::DurationSinceReadout, "Duration since last readout"),
-    (Quantity::TariffStart, "Start of tariff"),
-    (Quantity::TariffDuration, "Duration of tariff"),
-    (Quantity::TariffPeriod, "Period of tariff"),
-    (Quantity::Dimensionless, "No VIF"),
-    (Quantity::WirelessContainer, "wM-Bus data container"),
-    (Quantity::TransmissionPeriod, "Data transmit interval"),
-    (Quantity::Voltage, "Volts"),
-    (Quantity::Current, "Ampere"),
-    (Quantity::ResetCounter, "Reset counter"),
-    (Quantity::CumulationCounter, "Cumulation counter"),
-    (Quantity::ControlSignal, "Control signal"),
-    (Quantity::DayOfWeek, "Day of week"),
-    (Quantity::WeekNumber, "Week number"),
-    (Quantity::DayChangeTime, "Time point of day change"),
-    (Quantity::ParameterActivationState, "State of parameter activation"),
-    (Quantity::SupplierInformation, "Special supplier information"),
-    (Quantity::DurationSinceCumulation, "Duration since last cumulation"),
-    (Quantity::BatteryOperatingTime, "Operating time battery"),
-    (Quantity::BatteryChangeDate, "Battery change"),
-    (Quantity::RfLevel, "RSSI"),
-    (Quantity::DaylightSaving, "Day light saving"),
-    (Quantity::ListeningWindow, "Listening window management"),
-    (Quantity::RemainingBatteryLife, "Remaining battery life time"),
-    (Quantity::StopCount, "Stop counter"),
-    (Quantity::ManufacturerContainer, "Vendor specific data container"),
-    (Quantity::ReactiveEnergy, "Reactive energy"),
-    (Quantity::ApparentEnergy, "Apparent energy"),
-    (Quantity::ReactivePower, "Reactive power"),
-    (Quantity::RelativeHumidity, "Relative humidity"),
-    (Quantity::PhaseVoltageToVoltage, "Phase voltage to voltage"),
-    (Quantity::PhaseVoltageToCurrent, "Phase voltage to current"),
-    (Quantity::Frequency, "Frequency"),
-    (Quantity::ApparentPower, "Apparent power"),
-    (Quantity::TemperatureLimit, "Cold/Warm Temperature limit"),
-    (Quantity::CumulativeMaximumPower, "Cumulative count max. power"),
-    (Quantity::Temperature, "Temperature"),
-];
+// The common ones come first, where a search for a word ends soonest.
+vocabulary! {
+    Quantity, quantity_word, listed_quantity_of:
+    Energy "Energy"
+    Volume "Volume"
+    Power "Power"
+    VolumeFlow "Volume flow"
+    FlowTemperature "Flow temperature"
+    ReturnTemperature "Return temperature"
+    TemperatureDifference "Temperature difference"
+    DateTime "Timestamp"
+    Mass "Mass"
+    OnTime "On time"
+    OperatingTime "Operating time"
+    MassFlow "Mass flow"
+    ExternalTemperature "External temperature"
+    Pressure "Pressure"
+    HeatCostAllocation "Units for H. C. A."
+    AveragingDuration "Averaging duration"
+    ActualityDuration "Actuality duration"
+    FabricationNumber "Fabrication"
+    EnhancedIdentification "Identification"
+    BusAddress "Address"
+    PlainTextUnit "Meter specific description (text based)"
+    ManufacturerSpecific "Special supplier information"
+    Credit "Credit"
+    Debit "Debit"
+    AccessNumber "Access number"
+    DeviceType "Device type"
+    Manufacturer "Manufacturer"
+    ParameterSet "Parameter set identification"
+    ModelVersion "Model / Version"
+    HardwareVersion "Hardware version"
+    FirmwareVersion "Metrology (firmware) version"
+    SoftwareVersion "Software version"
+    CustomerLocation "Customer location"
+    Customer "Customer"
+    AccessCodeUser "Access code user"
+    AccessCodeOperator "Access code operator"
+    AccessCodeSystemOperator "Access code system operator"
+    AccessCodeDeveloper "Access code developer"
+    Password "Password"
+    ErrorFlags "Error flags (Device type specific)"
+    ErrorMask "Error mask"
+    SecurityKey "Security key"
+    DigitalOutput "Digital output"
+    DigitalInput "Digital input"
+    BaudRate "Baud rate"
+    ResponseDelay "Response delay time"
+    Retry "Retry"
+    RemoteControl "Remote control (device specific)"
+    FirstStorageNumber "First storagenum. for cyclic storage"
+    LastStorageNumber "Last storagenum. for cyclic storage"
+    StorageBlockSize "Size of storage block"
+    StorageInterval "Storage interval"
+    OperatorSpecificData "Vendor specific data"
+    TimePointSecond "Time point"
+    DurationSinceReadout "Duration since last readout"
+    TariffStart "Start of tariff"
+    TariffDuration "Duration of tariff"
+    TariffPeriod "Period of tariff"
+    Dimensionless "No VIF"
+    WirelessContainer "wM-Bus data container"
+    TransmissionPeriod "Data transmit interval"
+    Voltage "Volts"
+    Current "Ampere"
+    ResetCounter "Reset counter"
+    CumulationCounter "Cumulation counter"
+    ControlSignal "Control signal"
+    DayOfWeek "Day of week"
+    WeekNumber "Week number"
+    DayChangeTime "Time point of day change"
+    ParameterActivationState "State of parameter activation"
+    SupplierInformation "Special supplier information"
+    DurationSinceCumulation "Duration since last cumulation"
+    BatteryOperatingTime "Operating time battery"
+    BatteryChangeDate "Battery change"
+    RfLevel "RSSI"
+    DaylightSaving "Day light saving"
+    ListeningWindow "Listening window management"
+    RemainingBatteryLife "Remaining battery life time"
+    StopCount "Stop counter"
+    ManufacturerContainer "Vendor specific data container"
+    ReactiveEnergy "Reactive energy"
+    ApparentEnergy "Apparent energy"
+    ReactivePower "Reactive power"
+    RelativeHumidity "Relative humidity"
+    PhaseVoltageToVoltage "Phase voltage to voltage"
+    PhaseVoltageToCurrent "Phase voltage to current"
+    Frequency "Frequency"
+    ApparentPower "Apparent power"
+    TemperatureLimit "Cold/Warm Temperature limit"
+    CumulativeMaximumPower "Cumulative count max. power"
+    Temperature "Temperature"
+    ..
+}
 
 const DEVICE_TYPES: &[(DeviceType, &str)] = &[
     (DeviceType::OTHER, "Other"),

@@ -6,6 +6,8 @@ mod elvaco_headers;
 mod elvaco_rows;
 mod elvaco_values;
 mod gateway;
+#[cfg(feature = "std")]
+mod known_layouts;
 mod limits;
 mod names;
 mod sinks;

@@ -126,8 +126,8 @@ fn value_group(line: Line<'_>, above: Above<'_>, roles: &[Role]) -> Option<&'sta
         return None;
     }
     let values = line.skip(SHORT_METER.len())?;
-    let mut fitting = [CSV_0_VALUE, CSV_1_VALUE].into_iter().filter(|group| has_groups(values, group.len()));
-    let group = fitting.clone().find(|group| values.count % group.len() == 0).or_else(|| fitting.next())?;
+    let fitting = [CSV_0_VALUE, CSV_1_VALUE].into_iter().filter(|group| has_groups(values, group.len()));
+    let group = fitting.min_by_key(|group| values.count % group.len() != 0)?;
 
     let names_device = id::is_device_id(text::unguarded(line.cell(1)));
     let scales = (SHORT_METER.len() + 1..line.width())
@@ -156,8 +156,8 @@ fn has_groups(values: Line<'_>, len: usize) -> bool {
     let fits = |first: usize| {
         let is_empty = (first..first + len).all(|index| values.cell(index).is_empty());
         let obis = if len == CSV_1_VALUE.len() { values.cell(first + len - 1) } else { b"" };
-        let has_id = id::is_device_id(obis) || number::digits(obis).is_some() || hides_report(obis);
-        is_empty || is_numeric(values.cell(first + 1)) && !is_numeric(values.cell(first + 2)) && !has_id
+        let has_id = || id::is_device_id(obis) || number::digits(obis).is_some() || hides_report(obis);
+        is_empty || is_numeric(values.cell(first + 1)) && !is_numeric(values.cell(first + 2)) && !has_id()
     };
     (0..values.width()).step_by(len).all(fits)
         && values.cells.iter().all(|cell| cell.form != Form::StrayQuote)

@@ -4,9 +4,10 @@ use memchr::memchr2;
 
 use super::{
     dialect::{Dialect, Mended},
+    layout::Layout,
     line::Line,
     split::{Need, Splitter},
-    storage::{Storage, Tables},
+    storage::Storage,
 };
 use crate::read::{
     cell::{Cell, Span},
@@ -16,7 +17,7 @@ use crate::read::{
 /// What stands between joined files and belongs to neither: a byte-order mark, and the end mark of DOS.
 const FILE_MARKS: [&[u8]; 2] = [b"\xEF\xBB\xBF", b"\x1A"];
 
-/// The state of [`Tables::text`].
+/// The state of the text in the [`Storage`].
 #[derive(Debug)]
 pub(super) struct Lines {
     /// The text from `start` to `end` is not yet used.
@@ -38,17 +39,20 @@ struct Begun {
     mended: Mended,
     /// The length up to its first line end, before it was mended.
     len: usize,
+    known_header: Option<Layout>,
 }
 
-/// A line whose cells are in [`Tables::cells`].
+/// A line whose cells are in the [`Storage`], unless it is a known header line.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Found {
-    /// Its place in [`Tables::text`]. The cells count from its start.
+pub(in crate::read) struct Found {
+    /// Its place in the text in the [`Storage`]. The cells count from its start.
     pub(super) span: Span,
     pub(super) number: u64,
     pub(super) splitter: Splitter,
     pub(super) mended: Mended,
     pub(super) has_line_end: bool,
+    /// The layout of a header line that the storage has recalled.
+    pub(super) known_header: Option<Layout>,
 }
 
 impl Found {
@@ -99,7 +103,7 @@ impl Lines {
                 }
             }
             // In a full buffer, a quote that is still open counts as a stray one.
-            match self.split(tables, is_full || is_last && input.is_empty(), dialect) {
+            match self.split(storage, is_full || is_last && input.is_empty(), dialect) {
                 Ok(found) if found.has_line_end || !is_full => return Ok(Next::Line(found)),
                 Err(Need::Cells) if storage.grow_values() => {}
                 Err(Need::Cells) => return Err(ErrorKind::TooManyValues),
@@ -132,8 +136,9 @@ impl Lines {
         }
     }
 
-    fn split(&mut self, tables: Tables<'_>, is_all: bool, dialect: Dialect) -> Result<Found, Need> {
-        let text = self.unused().of_mut(tables.text);
+    fn split(&mut self, storage: &mut impl Storage, is_all: bool, dialect: Dialect) -> Result<Found, Need> {
+        let unused = self.unused();
+        let text = unused.of_mut(storage.tables().text);
         // No row can end before another line end has come, so none is looked for.
         let line_end = memchr2(b'\n', b'\r', Span::new(self.searched..text.len()).of(text));
         self.searched = line_end.map_or(text.len(), |at| self.searched + at);
@@ -141,10 +146,16 @@ impl Lines {
             return Err(Need::Text);
         }
         let begun = self.begun.get_or_insert_with(|| {
-            let mended = dialect.mend(text.split_at_mut(self.searched).0);
-            Begun { splitter: Splitter::new(mended.separator), mended, len: self.searched }
+            let mended = dialect.mend(unused.of_mut(storage.tables().text).split_at_mut(self.searched).0);
+            let line = Span::new(self.start..self.start + mended.len);
+            let (splitter, known_header) = storage.recall_header(line, mended.separator).unzip();
+            let splitter = splitter.unwrap_or(Splitter::new(mended.separator));
+            Begun { splitter, mended, len: self.searched, known_header }
         });
+        let tables = storage.tables();
+        let text = unused.of_mut(tables.text);
         let split = match begun.mended.len < begun.len {
+            _ if begun.known_header.is_some() => Ok(begun.mended.len),
             true => begun.splitter.split(text.split_at_mut(begun.mended.len).0, true, tables.cells),
             false => begun.splitter.split(text, is_all, tables.cells),
         };
@@ -159,6 +170,7 @@ impl Lines {
             splitter: begun.splitter,
             mended: begun.mended,
             has_line_end: used < text.len() && !begun.mended.ends_at_joint,
+            known_header: begun.known_header,
         };
         let number = self.number.saturating_add(found.splitter.inner_lines);
         *self = Self { start: self.start + used, end: self.end, ..Self::starting_at(number) };

@@ -148,7 +148,7 @@ impl<S: Storage> Parser<S> {
     fn classify(&mut self, found: &Found) -> Result<Option<Layout>, Fault> {
         let tables = self.storage.tables();
         let line = found.line(tables.text, tables.cells);
-        if line.is_blank() {
+        if found.known_header.is_none() && line.is_blank() {
             return Ok(None);
         }
         self.is_at_start = false;
@@ -157,6 +157,10 @@ impl<S: Storage> Parser<S> {
             && self.rule.repeatable_len.and_then(|len| tables.header.get(..len)) == Some(line.text)
         {
             self.awaits_row = Some(found.number);
+            return Ok(None);
+        }
+        if let Some(layout) = found.known_header {
+            self.put_in_force(found, layout);
             return Ok(None);
         }
 
@@ -201,19 +205,34 @@ impl<S: Storage> Parser<S> {
     fn read_header(&mut self, format: Format, found: &Found) -> Result<(), Fault> {
         let tables = self.storage.tables();
         let line = found.line(tables.text, tables.cells);
-        let is_first = self.format.is_none();
-        self.rule = Rule::BROKEN;
-        self.dialect = Dialect::new(format, found.mended.separator, line.count);
-        let layout = match header::read(format, line, tables.roles, tables.columns) {
-            Ok(layout) => layout,
-            Err(fault) if fault.kind == ErrorKind::TooManyValues => {
-                return if self.storage.grow_values() { self.read_header(format, found) } else { Err(fault) };
+        match header::read(format, line, tables.roles, tables.columns) {
+            Ok(layout) => {
+                self.storage.remember_header(found, layout);
+                self.put_in_force(found, layout);
+                Ok(())
             }
             Err(fault) => {
+                self.rule = Rule::BROKEN;
+                self.dialect = Dialect::new(format, found.mended.separator, line.count);
+                if fault.kind == ErrorKind::TooManyValues {
+                    return if self.storage.grow_values() {
+                        self.read_header(format, found)
+                    } else {
+                        Err(fault)
+                    };
+                }
                 self.format = Some(format);
-                return Err(fault.with_kind(verdict::bad_header(found.has_line_end)));
+                Err(fault.with_kind(verdict::bad_header(found.has_line_end)))
             }
-        };
+        }
+    }
+
+    /// Lets a header line, whose roles and columns are in the tables, rule the rows below it.
+    fn put_in_force(&mut self, found: &Found, layout: Layout) {
+        let tables = self.storage.tables();
+        let line = found.line(tables.text, tables.cells);
+        let is_first = self.format.is_none();
+        self.dialect = Dialect::new(layout.format, found.mended.separator, line.count);
         let roles = layout.roles(tables.roles);
         tables.header.split_at_mut(line.text.len()).0.copy_from_slice(line.text);
         self.rule = Rule { layout: Some(layout), ..Rule::NONE };
@@ -227,12 +246,11 @@ impl<S: Storage> Parser<S> {
         let is_whole =
             found.has_line_end || line.count == roles.len() && roles.last() != Some(&Role::Ignored);
         // Elvaco writes nothing for such a report, so its header line cannot follow another report.
-        let may_stand_alone = !has_values && is_whole && (is_first || format.is_solvimus());
+        let may_stand_alone = !has_values && is_whole && (is_first || layout.format.is_solvimus());
         if !may_stand_alone {
             self.awaits_row = Some(found.number);
             self.rule.repeatable_len = Some(line.text.len()).filter(|_| !found.splitter.has_escapes);
         }
-        Ok(())
     }
 }
 

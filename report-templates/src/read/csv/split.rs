@@ -17,7 +17,7 @@ use crate::read::{
 
 /// Splits one row. It goes on from the last whole cell when it has got what it needed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Splitter {
+pub(in crate::read) struct Splitter {
     pub(super) separator: u8,
     /// Where the next cell starts.
     position: usize,
@@ -101,8 +101,11 @@ impl Splitter {
         }
         let len =
             memchr3(self.separator, b'\n', b'\r', rest).or(is_all.then_some(rest.len())).ok_or(Need::Text)?;
-        let spaces = rest.iter().take(len).rev().take_while(|byte| **byte == b' ').count();
-        Ok(Next { range: start..start + len - spaces, form, end: start + len, inner_lines: 0 })
+        let (mut cell, _) = rest.split_at(len);
+        while let [shorter @ .., b' '] = cell {
+            cell = shorter;
+        }
+        Ok(Next { range: start..start + cell.len(), form, end: start + len, inner_lines: 0 })
     }
 
     /// The cell's text without its quotes.
@@ -120,8 +123,11 @@ impl Splitter {
     }
 }
 
-fn after_spaces(text: &[u8], start: usize) -> usize {
-    start + text.iter().skip(start).take_while(|byte| **byte == b' ').count()
+fn after_spaces(text: &[u8], mut start: usize) -> usize {
+    while text.get(start) == Some(&b' ') {
+        start += 1;
+    }
+    start
 }
 
 /// The line ends in `text`, of which CR LF is one.

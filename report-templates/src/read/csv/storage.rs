@@ -3,10 +3,19 @@
 #[cfg(feature = "std")]
 use std::vec::Vec;
 
-use super::layout::Role;
+#[cfg(feature = "std")]
+use super::known_headers::KnownHeaders;
+use super::{
+    layout::{Layout, Role},
+    lines::Found,
+    split::Splitter,
+};
 #[cfg(feature = "std")]
 use crate::read::limits::{MAX_LINE_LEN, MAX_VALUES};
-use crate::read::{cell::Cell, elvaco::Column};
+use crate::read::{
+    cell::{Cell, Span},
+    elvaco::Column,
+};
 
 /// The widest group of a solvimus value.
 const CELLS_PER_VALUE: usize = 8;
@@ -35,6 +44,14 @@ pub(in crate::read) trait Storage {
     /// Makes room for more values and keeps the content. False at the limit.
     fn grow_values(&mut self) -> bool {
         false
+    }
+
+    /// Keeps what the tables hold of a header line that has just been read, if there is room.
+    fn remember_header(&mut self, _found: &Found, _layout: Layout) {}
+
+    /// Puts its roles and columns back, if this piece of the text is such a line.
+    fn recall_header(&mut self, _line: Span, _separator: u8) -> Option<(Splitter, Layout)> {
+        None
     }
 }
 
@@ -74,13 +91,31 @@ pub(in crate::read) struct Vectors {
     cells: Vec<Cell>,
     roles: Vec<Role>,
     columns: Vec<Column>,
+    known_headers: KnownHeaders,
+}
+
+#[cfg(feature = "std")]
+impl Vectors {
+    fn parts(&mut self) -> (Tables<'_>, &mut KnownHeaders) {
+        let Self { text, header, cells, roles, columns, known_headers } = self;
+        (Tables { text, header, cells, roles, columns }, known_headers)
+    }
 }
 
 #[cfg(feature = "std")]
 impl Storage for Vectors {
     fn tables(&mut self) -> Tables<'_> {
-        let Self { text, header, cells, roles, columns } = self;
-        Tables { text, header, cells, roles, columns }
+        self.parts().0
+    }
+
+    fn remember_header(&mut self, found: &Found, layout: Layout) {
+        let (tables, known_headers) = self.parts();
+        known_headers.remember(found, layout, tables);
+    }
+
+    fn recall_header(&mut self, line: Span, separator: u8) -> Option<(Splitter, Layout)> {
+        let (tables, known_headers) = self.parts();
+        known_headers.recall(line, separator, tables)
     }
 
     fn grow_text(&mut self) -> bool {

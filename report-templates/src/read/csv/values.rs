@@ -71,7 +71,7 @@ impl<'a> Values<'a> {
     fn next_column(&mut self) -> Option<Slot<'a>> {
         let row = &self.row;
         let (index, role) =
-            row.roles.iter().enumerate().skip(self.position).find(|(_, role)| role.is_value())?;
+            (self.position..).zip(row.roles.get(self.position..)?).find(|(_, role)| role.is_value())?;
         self.position = index + 1;
         if self.position == row.roles.len() && row.has_manufacturer_data() {
             return None;

@@ -37,10 +37,11 @@ impl Row<'_> {
                     each(self.meter, Err(kind.in_line(self.line)));
                 }
                 for reading in readings {
+                    let container = container_in(&reading);
                     if !is_withheld {
                         each(self.meter, reading.map(|reading| reading.with_status(self.status())));
                     }
-                    self.open_any(reading, decoder, inner, &mut each);
+                    container.into_iter().for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
                 }
             }
             Content::Telegram { bytes, framing } => {
@@ -49,7 +50,9 @@ impl Row<'_> {
                     Ok(telegram) => {
                         for reading in self.readings_of(&telegram, ErrorKind::Telegram) {
                             each(self.meter_of(&telegram), reading);
-                            self.open_any(reading, decoder, inner, &mut each);
+                            container_in(&reading)
+                                .into_iter()
+                                .for_each(|bytes| self.open(bytes, decoder, inner, &mut each));
                         }
                     }
                     Err(error) => {
@@ -84,19 +87,6 @@ impl Row<'_> {
         })
     }
 
-    /// Opens the reading if it is a container.
-    fn open_any(
-        &self,
-        reading: Result<Reading<'_>, Error>,
-        decoder: &mut Decoder<'_>,
-        buffer: &mut [u8],
-        each: &mut impl FnMut(Meter, Result<Reading<'_>, Error>),
-    ) {
-        if let Some(container) = reading.ok().and_then(|reading| reading.container()) {
-            self.open(container, decoder, buffer, each);
-        }
-    }
-
     fn open(
         &self,
         container: &[u8],
@@ -114,4 +104,8 @@ impl Row<'_> {
             }
         }
     }
+}
+
+fn container_in<'r>(reading: &Result<Reading<'r>, Error>) -> Option<&'r [u8]> {
+    reading.as_ref().ok()?.container()
 }
