@@ -27,7 +27,7 @@ def with_pymeterbus(frame: bytes) -> list[object]:
 
 
 def with_pymbusparser(frame: bytes) -> list[object]:
-    return list(pymbusparser.parse(frame, include_enrichment=False)["records"])
+    return list(pymbusparser.parse(frame)["records"])
 
 
 def fields(readout: mbus.Readout) -> list[object]:
@@ -39,8 +39,10 @@ def fields(readout: mbus.Readout) -> list[object]:
 
 def is_decoded_by_all(frame: bytes) -> bool:
     try:
-        count = len(mbus.decode(frame).records)
-        return 0 < count <= min(len(with_pymeterbus(frame)), len(with_pymbusparser(frame)))
+        readout = mbus.decode(frame)
+        others = min(len(with_pymeterbus(frame)), len(with_pymbusparser(frame)))
+        # The others leave containers closed.
+        return 0 < len(readout.records) <= others and not readout.contained
     except Exception:  # noqa: BLE001 (The other decoders raise whatever they run into.)
         return False
 

@@ -1,7 +1,5 @@
 //! Numbers, times and JSON as Python's own types.
 
-use std::fmt::{self, Display};
-
 use mbus_host::{Decimal, Record, Time, Unit, Value, mbus_app::TimePoint};
 use pyo3::{IntoPyObjectExt, exceptions::PyValueError, prelude::*, sync::PyOnceLock, types::PyType};
 
@@ -53,23 +51,10 @@ pub fn json_objects<'py>(py: Python<'py>, json: &str) -> PyResult<Bound<'py, PyA
     PARSE.import(py, "mbus._json", "parse")?.call1((json,))
 }
 
-/// A record's unit as the JSON spells it, with the meter's own text in front.
-pub struct UnitName<'r>(&'r Record);
-
-impl<'r> UnitName<'r> {
-    pub fn of(record: &'r Record) -> Option<Self> {
-        (record.unit() != Unit::NONE || record.unit_text().is_some()).then_some(Self(record))
-    }
-}
-
-impl Display for UnitName<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0
-            .unit_text()
-            .into_iter()
-            .chain(self.0.unit().parts().map(|part| part as &str))
-            .try_for_each(|part| f.write_str(part))
-    }
+/// The pieces of a record's unit as the JSON spells it, with the meter's own text in front.
+pub fn unit_parts(record: &Record) -> Option<impl Iterator<Item = &str>> {
+    let parts = record.unit_text().into_iter().chain(record.unit().parts().map(|part| part as &str));
+    (record.unit() != Unit::NONE || record.unit_text().is_some()).then_some(parts)
 }
 
 /// The date with wildcards that a record holds in the place of a value.

@@ -4,7 +4,7 @@ use mbus_host::{Function, Quantity, harmless};
 use pyo3::prelude::*;
 
 use crate::{
-    convert::{self, Optional, UnitName},
+    convert::{self, Optional},
     readout::Readout,
 };
 
@@ -48,7 +48,7 @@ impl Record {
     /// The base unit, such as "Wh" or "m3/pulse", or the meter's own text.
     #[getter]
     fn unit(&self) -> Option<String> {
-        UnitName::of(self.get()).map(|unit| unit.to_string())
+        convert::unit_parts(self.get()).map(Iterator::collect)
     }
 
     /// The part of `unit` that is the meter's own text.

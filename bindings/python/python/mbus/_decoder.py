@@ -12,8 +12,6 @@ from ._native import Readout, Receiver
 Bytes: TypeAlias = bytes | bytearray | memoryview
 Key: TypeAlias = str | Bytes
 Meters: TypeAlias = str | os.PathLike[str] | Mapping[str, Key]
-Framing: TypeAlias = Literal["auto", "wired", "stored", "a", "b", "stripped", "records"]
-Protection: TypeAlias = Literal["decrypted", "authenticated"]
 
 
 class Decoder:
@@ -32,11 +30,11 @@ class Decoder:
         key: Key | None = None,
         *,
         meters: Meters | None = None,
-        require: Protection | None = None,
+        require: Literal["decrypted", "authenticated"] | None = None,
         reject_replays: bool = False,
         assume_decrypted: bool = False,
         lenient: bool = False,
-        framing: Framing = "auto",
+        framing: Literal["auto", "wired", "stored", "a", "b", "stripped", "records"] = "auto",
         skip: int = 0,
         vendors: bool = True,
         on_error: OnError = None,
@@ -93,10 +91,10 @@ class Options(TypedDict, total=False):
     """The keywords of `Decoder` that bear on a single telegram."""
 
     meters: Meters | None
-    require: Protection | None
+    require: Literal["decrypted", "authenticated"] | None
     assume_decrypted: bool
     lenient: bool
-    framing: Framing
+    framing: Literal["auto", "wired", "stored", "a", "b", "stripped", "records"]
     skip: int
     vendors: bool
 

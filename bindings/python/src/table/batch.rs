@@ -9,7 +9,10 @@ use arrow_array::{
     ArrayRef, ArrowPrimitiveType, BooleanArray, PrimitiveArray,
     builder::{PrimitiveBuilder, StringBuilder},
 };
-use mbus_host::{Readout, Record, Value, mbus_app::TimePoint};
+use mbus_host::{
+    Readout, Record, Value,
+    mbus_app::{TimePoint, hex_digits},
+};
 
 /// A record, or one value of its compact profile, as in the tool's CSV.
 pub struct Row<'r> {
@@ -78,32 +81,68 @@ impl<'r> Batch<'r> {
         column.finish()
     }
 
-    pub fn texts<T: Display>(&self, cell: impl Fn(&Row<'r>) -> Option<T>) -> ArrayRef {
+    pub fn names(&self, cell: impl Fn(&Row<'r>) -> Option<&'r str>) -> ArrayRef {
         let mut column = self.text_column();
-        for row in &self.rows {
-            match cell(row) {
-                Some(text) => {
-                    // Writing to memory cannot fail. The next call ends the cell.
-                    let _ = write!(column, "{text}");
-                    column.append_value("");
-                }
-                None => column.append_null(),
-            }
-        }
+        column.extend(self.rows.iter().map(cell));
         Arc::new(column.finish())
+    }
+
+    /// A column whose cells are made of parts, with `separator` between them.
+    pub fn joined<I: Iterator<Item = &'r str>>(
+        &self,
+        separator: &str,
+        cell: impl Fn(&Row<'r>) -> Option<I>,
+    ) -> ArrayRef {
+        self.written(cell, |parts, text| {
+            for (index, part) in parts.enumerate() {
+                if index > 0 {
+                    text.push_str(separator);
+                }
+                text.push_str(part);
+            }
+        })
+    }
+
+    /// A column of lower-case hex, which is null where there are no bytes.
+    pub fn hex(&self, cell: impl Fn(&Row<'r>) -> Option<&'r [u8]>) -> ArrayRef {
+        self.written(
+            |row| cell(row).filter(|bytes| !bytes.is_empty()),
+            |bytes, text| bytes.iter().for_each(|byte| text.extend(hex_digits::lower(*byte).map(char::from))),
+        )
+    }
+
+    pub fn texts<T: Display>(&self, cell: impl Fn(&Row<'r>) -> Option<T>) -> ArrayRef {
+        self.written(cell, |value, text| {
+            // Writing to memory cannot fail.
+            let _ = write!(text, "{value}");
+        })
     }
 
     pub fn numbers<T: ArrowPrimitiveType>(
         &self,
         cell: impl Fn(&Row<'r>) -> Option<T::Native>,
     ) -> PrimitiveArray<T> {
-        let mut column = PrimitiveBuilder::with_capacity(self.rows.len());
-        column.extend(self.rows.iter().map(cell));
-        column.finish()
+        self.rows.iter().map(cell).collect()
     }
 
     pub fn flags(&self, cell: impl Fn(&Row<'r>) -> Option<bool>) -> ArrayRef {
         Arc::new(self.rows.iter().map(cell).collect::<BooleanArray>())
+    }
+
+    fn written<T>(&self, cell: impl Fn(&Row<'r>) -> Option<T>, write: impl Fn(T, &mut String)) -> ArrayRef {
+        let mut column = self.text_column();
+        let mut text = String::new();
+        for row in &self.rows {
+            match cell(row) {
+                Some(value) => {
+                    text.clear();
+                    write(value, &mut text);
+                    column.append_value(&text);
+                }
+                None => column.append_null(),
+            }
+        }
+        Arc::new(column.finish())
     }
 
     fn text_column(&self) -> StringBuilder {

@@ -10,10 +10,10 @@ use arrow_array::{
     },
 };
 use arrow_schema::ArrowError;
-use mbus_host::{Decimal, Fault, Readout, Record, Value, chrono::NaiveDateTime};
+use mbus_host::{Decimal, Fault, Function, Quantity, Readout, Value, chrono::NaiveDateTime};
 
 use super::batch::Batch;
-use crate::convert::{self, UnitName};
+use crate::convert;
 
 /// A number has up to 64 bits and a sign, which is more than any of Arrow's integers holds.
 const MAX_DIGITS: u8 = 20;
@@ -36,21 +36,21 @@ pub fn of(batch: &Batch<'_>) -> Result<RecordBatch, ArrowError> {
         ("created", Arc::new(clock)),
         ("gateway", batch.readout_texts(Readout::gateway)),
         ("label", batch.readout_texts(Readout::label)),
-        ("dif", batch.texts(|row| hex(row.record.dif()))),
-        ("vif", batch.texts(|row| hex(row.record.vif()))),
-        ("data", batch.texts(|row| hex(row.record.data()?))),
-        ("quantity", batch.texts(|row| row.record.quantity())),
-        ("modifiers", batch.texts(|row| Some(modifiers(row.record)))),
-        ("function", batch.texts(|row| row.record.function())),
+        ("dif", batch.hex(|row| Some(row.record.dif()))),
+        ("vif", batch.hex(|row| Some(row.record.vif()))),
+        ("data", batch.hex(|row| row.record.data())),
+        ("quantity", batch.names(|row| row.record.quantity().map(Quantity::name))),
+        ("modifiers", batch.joined(" ", |row| Some(row.record.modifiers().iter().map(|own| own.name())))),
+        ("function", batch.names(|row| row.record.function().map(Function::name))),
         ("storage", Arc::new(batch.numbers::<UInt64Type>(|row| row.storage))),
         ("tariff", Arc::new(batch.numbers::<UInt32Type>(|row| row.record.tariff()))),
         ("subunit", Arc::new(batch.numbers::<UInt16Type>(|row| row.record.subunit()))),
-        ("unit", batch.texts(|row| UnitName::of(row.record))),
+        ("unit", batch.joined("", |row| convert::unit_parts(row.record))),
         ("value", Arc::new(batch.numbers::<Float64Type>(|row| row.value.to_decimal().map(Decimal::to_f64)))),
         ("time", Arc::new(batch.numbers::<Timestamp>(|row| row.time?.to_date_time().map(microseconds)))),
         ("unprotected", batch.flags(|row| Some(row.record.is_unprotected()))),
         ("obis", batch.texts(|row| row.record.obis())),
-        ("description", batch.texts(|row| row.record.description())),
+        ("description", batch.names(|row| row.record.description())),
         ("manufacturer_data", batch.readout_texts(|readout| hex(readout.manufacturer_data()?))),
         ("more_records_follow", batch.flags(|row| row.readout.more_records_follow())),
         ("error", batch.readout_texts(|readout| readout.fault().map(Fault::kind))),
@@ -58,14 +58,14 @@ pub fn of(batch: &Batch<'_>) -> Result<RecordBatch, ArrowError> {
         ("rssi", Arc::new(batch.readout_numbers::<Int16Type>(Readout::rssi))),
         ("withheld", batch.flags(|row| Some(row.readout.has_withheld_records()))),
         ("may_be_cut", batch.flags(|row| Some(row.readout.may_be_cut()))),
-        ("record_label", batch.texts(|row| row.record.label())),
+        ("record_label", batch.names(|row| row.record.label())),
         ("recurring", batch.texts(|row| convert::recurring(row.record))),
         (
             "flagged_value",
             Arc::new(batch.numbers::<Float64Type>(|row| Some(row.record.flagged_value()?.to_f64()))),
         ),
-        ("vendor", batch.texts(|row| row.record.vendor())),
-        ("alarms", batch.texts(|row| Some(alarms(row.record)))),
+        ("vendor", batch.names(|row| row.record.vendor())),
+        ("alarms", batch.joined(" ", |row| Some(row.record.alarms()))),
         ("digits", Arc::new(digits.with_precision_and_scale(MAX_DIGITS, 0)?)),
         (
             "exponent",
@@ -87,12 +87,4 @@ fn microseconds(clock: NaiveDateTime) -> i64 {
 
 fn hex(bytes: &[u8]) -> Option<Value<'_>> {
     (!bytes.is_empty()).then_some(Value::Bytes(bytes))
-}
-
-fn modifiers(record: &Record) -> String {
-    record.modifiers().iter().map(|modifier| modifier.name()).collect::<Vec<_>>().join(" ")
-}
-
-fn alarms(record: &Record) -> String {
-    record.alarms().collect::<Vec<_>>().join(" ")
 }

@@ -10,8 +10,8 @@ use pyo3::{exceptions::PyRuntimeError, prelude::*, types::PyCapsule};
 
 use crate::{error::exceptions, reader::Reader, receiver::Receiver};
 
-/// About so many rows make a batch. Their readouts stay in the processor's cache while the columns are made.
-const BATCH_ROWS: usize = 4096;
+/// About so many rows make a batch. Every column walks its readouts, so they should fit a cache.
+const BATCH_ROWS: usize = 1024;
 
 /// One row for each record. Pass it to polars.DataFrame, pyarrow.table or DuckDB, as often as you like.
 #[pyclass(module = "mbus", frozen)]
