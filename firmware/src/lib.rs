@@ -32,26 +32,37 @@ pub enum Failed {
 }
 
 /// Decodes what has been received, and prints both reports.
-pub fn run(mut uart: &[u8], [first, second]: [&[u8]; 2]) -> Result<(), Failed> {
+pub fn run(uart: &[u8], radio: [&[u8]; 2]) -> Result<(), Failed> {
     let mut framer = Framer::new();
+    // Each telegram borrows its buffer. Twice the longest frame that your meters send is enough.
+    let mut buffers = [[0; 128]; 2];
+    let entries = decode(uart, &mut framer, radio, &mut buffers);
+    let entries = entries.as_ref().map_err(|failed| *failed)?;
+
+    let mut console = board::Console::open().map_err(|_| Failed::Report)?;
+    let mut sink = FnSink::new(|bytes: &[u8]| console.write(bytes));
+    write_elvaco(entries, &mut sink).and_then(|()| write_solvimus(entries, &mut sink)).ok_or(Failed::Report)
+}
+
+// The three steps are kept apart, so that their state is never on the stack together.
+#[inline(never)]
+fn decode<'a>(
+    mut uart: &[u8],
+    framer: &'a mut Framer,
+    [first, second]: [&'a [u8]; 2],
+    [first_buffer, second_buffer]: &'a mut [[u8; 128]; 2],
+) -> Result<[Entry<'a>; 3], Failed> {
     let Some(Frame::Long(reply)) = framer.next_frame(&mut uart) else {
         return Err(Failed::Wired);
     };
     let wired = Telegram::from_frame(reply).map_err(|_| Failed::Wired)?;
 
-    // Each telegram borrows its buffer. Twice the longest frame that your meters send is enough.
-    let [first_buffer, second_buffer] = &mut [[0; 128]; 2];
     let mut decoder = Decoder::new(&KEYS).with_required_security(Security::Decrypted);
     let first = decoder.decode(first, first_buffer).map_err(|_| Failed::Radio)?;
     let second = decoder.decode(second, second_buffer).map_err(|_| Failed::Radio)?;
-
-    let entries = [Entry::new(wired, NOW), Entry::new(first, NOW), Entry::new(second, NOW)];
-    let mut console = board::Console::open().map_err(|_| Failed::Report)?;
-    let mut sink = FnSink::new(|bytes: &[u8]| console.write(bytes));
-    write_elvaco(&entries, &mut sink).and_then(|()| write_solvimus(&entries, &mut sink)).ok_or(Failed::Report)
+    Ok([Entry::new(wired, NOW), Entry::new(first, NOW), Entry::new(second, NOW)])
 }
 
-// The reports are kept apart, so that their state and the cipher's keys are never on the stack together.
 #[inline(never)]
 fn write_elvaco(entries: &[Entry<'_>], sink: impl Sink) -> Option<()> {
     let mut writer = elvaco::Report::new(elvaco::Template::FTP_2112, SERIAL, NOW).writer(sink);

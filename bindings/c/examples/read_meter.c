@@ -42,7 +42,8 @@ static bool print_frame(mbus_bytes frame, mbus_bus *bus) {
     mbus_telegram telegram;
     uint8_t buffer[MBUS_BUFFER_SIZE];
     mbus_decoder_init(&decoder);
-    if (mbus_decode(&decoder, MBUS_FRAMING_WIRED, frame.data, frame.len, buffer, sizeof buffer, &telegram) < 0) {
+    if (mbus_decode(&decoder, MBUS_FRAMING_WIRED, frame.data, frame.len, buffer, sizeof buffer, &telegram) <
+        0) {
         return complain(&telegram.error);
     }
     mbus_decimal volume;
@@ -79,7 +80,8 @@ static bool read_meter(int port, const mbus_target *target) {
 int main(int argc, char **argv) {
     struct sockaddr_in gateway = {.sin_family = AF_INET};
     mbus_target target = {0};
-    if (argc != 4 || inet_pton(AF_INET, argv[1], &gateway.sin_addr) != 1 || strlen(argv[3]) >= sizeof target.secondary) {
+    if (argc != 4 || inet_pton(AF_INET, argv[1], &gateway.sin_addr) != 1 ||
+        strlen(argv[3]) >= sizeof target.secondary) {
         fprintf(stderr, "usage: read_meter IP PORT ID\n");
         return 2;
     }

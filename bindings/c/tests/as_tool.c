@@ -75,8 +75,9 @@ static void print_record(const mbus_telegram *telegram, const mbus_record *recor
         const char *key;
         record_text write;
     } texts[] = {
-        {"quantity", mbus_record_quantity}, {"unit", mbus_record_unit}, {"modifiers", mbus_record_modifiers},
-        {"obis", mbus_record_obis}, {"vendor", mbus_record_vendor}, {"alarms", mbus_record_alarms},
+        {"quantity", mbus_record_quantity},   {"unit", mbus_record_unit},
+        {"modifiers", mbus_record_modifiers}, {"obis", mbus_record_obis},
+        {"vendor", mbus_record_vendor},       {"alarms", mbus_record_alarms},
         {"text", mbus_record_value},
     };
     printf("{");
@@ -150,8 +151,8 @@ static void print_contained(const mbus_telegram *carrier) {
     while (mbus_records_next(&records, &record) == MBUS_OK) {
         const mbus_bytes bytes = record.container;
         if (bytes.data != NULL) {
-            const mbus_status status =
-                mbus_decode(&decoder, MBUS_FRAMING_STRIPPED, bytes.data, bytes.len, buffer, sizeof buffer, &inner);
+            const mbus_status status = mbus_decode(&decoder, MBUS_FRAMING_STRIPPED, bytes.data, bytes.len,
+                                                   buffer, sizeof buffer, &inner);
             CHECK(status == inner.error.status);
             printf("{");
             print_fields(&inner);
@@ -167,8 +168,11 @@ static bool write_out(void *context, const uint8_t *bytes, size_t len) {
 
 static void print_report(const char *template_name, const mbus_telegram *telegram) {
     static uint32_t table[4096];
-    const mbus_report report = {
-        .template_name = template_name, .serial = "0016002609", .time = NOW, .write = write_out, .context = stdout};
+    const mbus_report report = {.template_name = template_name,
+                                .serial = "0016002609",
+                                .time = NOW,
+                                .write = write_out,
+                                .context = stdout};
     const mbus_entry entry = {.telegram = telegram, .created = NOW};
     mbus_elvaco writer;
     mbus_summary summary;
@@ -193,7 +197,8 @@ static void print_line(const char *line, const char *template_name) {
         print_fields(&telegram);
         // A receiver's own frame is mostly plain, while the telegrams in it may meet the demand.
         if (status == MBUS_ERROR_INSUFFICIENT_SECURITY) {
-            CHECK(mbus_peek(&decoder, 0, bytes, len, buffer, sizeof buffer, &telegram) == telegram.error.status);
+            CHECK(mbus_peek(&decoder, 0, bytes, len, buffer, sizeof buffer, &telegram) ==
+                  telegram.error.status);
         }
         print_contained(&telegram);
         printf("}\n");

@@ -53,7 +53,8 @@ static void open_frame(void) {
     mbus_telegram telegram;
     uint8_t buffer[MBUS_BUFFER_SIZE];
     CHECK(step.bytes.len == meter.len && memcmp(step.bytes.data, meter.reply, meter.len) == 0);
-    OK(mbus_decode(&decoder, MBUS_FRAMING_WIRED, step.bytes.data, step.bytes.len, buffer, sizeof buffer, &telegram));
+    OK(mbus_decode(&decoder, MBUS_FRAMING_WIRED, step.bytes.data, step.bytes.len, buffer, sizeof buffer,
+                   &telegram));
     OK(mbus_bus_opened(&bus, &telegram));
     frames++;
 }
@@ -94,11 +95,13 @@ int main(void) {
     meter.len = from_hex(HEAT, meter.reply);
 
     CHECK(run(mbus_bus_read(&bus, &config, &five)) == MBUS_END && frames == 1);
-    CHECK(run(mbus_bus_scan_primary(&bus, &config)) == MBUS_END && findings == 1 && finding.target.address == 5);
+    CHECK(run(mbus_bus_scan_primary(&bus, &config)) == MBUS_END && findings == 1 &&
+          finding.target.address == 5);
     CHECK(run(mbus_bus_scan_secondary(&bus, &config, MBUS_EFFORT_QUICK)) == MBUS_END && findings == 1);
     CHECK(finding.kind == MBUS_FINDING_METER && strcmp(finding.target.secondary, "123456783a630104") == 0);
     CHECK(run(mbus_bus_read(&bus, &config, &finding.target)) == MBUS_END && frames == 1);
-    CHECK(run(mbus_bus_scan_at(&bus, &config, &five)) == MBUS_END && strcmp(finding.meter.id, "12345678") == 0);
+    CHECK(run(mbus_bus_scan_at(&bus, &config, &five)) == MBUS_END &&
+          strcmp(finding.meter.id, "12345678") == 0);
     CHECK(run(mbus_bus_set_baud(&bus, &config, &five, 9600)) == MBUS_END && meter.last_ci == 0xBD);
     CHECK(run(mbus_bus_reset_application(&bus, &config, &five, -1)) == MBUS_END && meter.last_ci == 0x50);
     CHECK(run(mbus_bus_set_address(&bus, &config, &by_id, 7)) == MBUS_END && finding.primary_address == 7);

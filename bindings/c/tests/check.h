@@ -30,7 +30,8 @@ static inline void check(bool holds, const char *what, const char *file, int lin
 
 // Memory of exactly this size, so that AddressSanitizer sees the first byte beyond it.
 static inline void *exactly(size_t size) {
-    void *memory = malloc(size); // NOLINT(clang-analyzer-optin.portability.UnixAPI): 0 bytes are a case too.
+    // NOLINTNEXTLINE(clang-analyzer-optin.portability.UnixAPI): no bytes at all are a case too.
+    void *memory = malloc(size);
     CHECK(memory != NULL);
     return memory;
 }
@@ -72,7 +73,8 @@ typedef struct {
 
 static inline mbus_status decode_as(mbus_decoder *decoder, int32_t framing, const char *hex, sample *into) {
     into->len = from_hex(hex, into->bytes);
-    return mbus_decode(decoder, framing, into->bytes, into->len, into->buffer, MBUS_BUFFER_SIZE, &into->telegram);
+    return mbus_decode(decoder, framing, into->bytes, into->len, into->buffer, MBUS_BUFFER_SIZE,
+                       &into->telegram);
 }
 
 static inline mbus_status decode(mbus_decoder *decoder, const char *hex, sample *into) {
@@ -109,8 +111,11 @@ static inline bool write_page(void *context, const uint8_t *bytes, size_t len) {
 
 static inline mbus_report report_into(page *to, const char *template_name) {
     *to = (page){.room = sizeof to->text - 1};
-    return (mbus_report){
-        .template_name = template_name, .serial = "0016002609", .time = NOW, .write = write_page, .context = to};
+    return (mbus_report){.template_name = template_name,
+                         .serial = "0016002609",
+                         .time = NOW,
+                         .write = write_page,
+                         .context = to};
 }
 
 #endif

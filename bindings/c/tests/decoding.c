@@ -8,7 +8,9 @@ static bool reads(const mbus_decimal *number, const char *expected) {
 
 static void frames_are_found_however_they_are_split(void) {
     uint8_t stream[128];
-    const size_t len = from_hex("fe68" HEAT "105b015c16" "68f0f068e5", stream);
+    const size_t len = from_hex("fe68" HEAT "105b015c16"
+                                "68f0f068e5",
+                                stream);
     for (size_t piece = 1; piece <= len; piece++) {
         mbus_framer framer;
         mbus_frame frames[3];

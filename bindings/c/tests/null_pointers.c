@@ -128,9 +128,10 @@ static void fields(void) {
     EACH_NULL(mbus_framer_next(&framer, &(mbus_bytes){P(buffer), 1}, &frame));
     EACH_NULL(mbus_number(telegram, &(mbus_register){.quantity = P("volume"), .unit = P("m3")}, &number));
     EACH_NULL(mbus_elvaco_init(
-        &writer, &(mbus_report){.template_name = P("2112"), .serial = P("1"), .time = NOW, .write = P(write_page)}));
-    EACH_NULL(mbus_solvimus_write(
-        &report, &(mbus_entry){.telegram = P(telegram), .created = NOW}, 1, table, COUNT(table), &summary));
+        &writer,
+        &(mbus_report){.template_name = P("2112"), .serial = P("1"), .time = NOW, .write = P(write_page)}));
+    EACH_NULL(mbus_solvimus_write(&report, &(mbus_entry){.telegram = P(telegram), .created = NOW}, 1, table,
+                                  COUNT(table), &summary));
 }
 
 static void names_are_never_null(void) {

@@ -17,7 +17,8 @@ static void options_reach_elvaco(void) {
     OK(mbus_elvaco_write(&writer, &entry));
     OK(mbus_elvaco_finish(&writer, &summary));
     CHECK(summary.values == 5 && summary.incomplete == 0);
-    CHECK(strstr(output.text, ";Cellar;") && strstr(output.text, ";938.480;") && strstr(output.text, "\xc2\xb0"));
+    CHECK(strstr(output.text, ";Cellar;") && strstr(output.text, ";938.480;") &&
+          strstr(output.text, "\xc2\xb0"));
     GIVES(MBUS_ERROR_BAD_STATE, mbus_elvaco_write(&writer, &entry));
 }
 
@@ -39,13 +40,15 @@ static void options_reach_solvimus_and_a_bad_entry_is_named(void) {
         {.telegram = &heat.telegram, .created = NOW, .label = "Boiler room"},
         {.telegram = &heat.telegram, .created = {2026, 2, 30, 0, 0, 0}},
     };
-    GIVES(MBUS_ERROR_INVALID_ARGUMENT, mbus_solvimus_write(&report, entries, 2, table, COUNT(table), &summary));
+    GIVES(MBUS_ERROR_INVALID_ARGUMENT,
+          mbus_solvimus_write(&report, entries, 2, table, COUNT(table), &summary));
     CHECK(summary.error.offset == 1 && output.len == 0);
     OK(mbus_solvimus_write(&report, entries, 1, table, COUNT(table), &summary));
     CHECK(strstr(output.text, "Boiler room") && strstr(output.text, "6-0:1.0.0*255"));
     GIVES(MBUS_ERROR_INVALID_ARGUMENT, mbus_elvaco_init(&writer, &report));
     report.decimal_separator = ';';
-    GIVES(MBUS_ERROR_INVALID_ARGUMENT, mbus_solvimus_write(&report, entries, 1, table, COUNT(table), &summary));
+    GIVES(MBUS_ERROR_INVALID_ARGUMENT,
+          mbus_solvimus_write(&report, entries, 1, table, COUNT(table), &summary));
 }
 
 int main(void) {

@@ -22,20 +22,20 @@ static void texts(void) {
     sample got;
     OK(decode(&decoder, MODE5, &got));
     mbus_record record = record_at(&got.telegram, 0);
-    EACH_SIZE(mbus_record_quantity, &record, "volume")
-    EACH_SIZE(mbus_record_unit, &record, "m3")
-    EACH_SIZE(mbus_record_value, &record, "12.565")
-    EACH_SIZE(mbus_decimal_text, &record.number, "12.565")
-    EACH_SIZE(mbus_record_obis, &record, "8-0:1.0.0*255")
-    EACH_SIZE(mbus_record_alarms, &record, "")
+    EACH_SIZE(mbus_record_quantity, &record, "volume");
+    EACH_SIZE(mbus_record_unit, &record, "m3");
+    EACH_SIZE(mbus_record_value, &record, "12.565");
+    EACH_SIZE(mbus_decimal_text, &record.number, "12.565");
+    EACH_SIZE(mbus_record_obis, &record, "8-0:1.0.0*255");
+    EACH_SIZE(mbus_record_alarms, &record, "");
     record = record_at(&got.telegram, 1);
-    EACH_SIZE(mbus_record_modifiers, &record, "backward")
+    EACH_SIZE(mbus_record_modifiers, &record, "backward");
     OK(mbus_decoder_use_vendors(&decoder));
     OK(decode(&decoder, TECHEM, &got));
     record = record_at(&got.telegram, 0);
-    EACH_SIZE(mbus_record_vendor, &record, "techem-water")
+    EACH_SIZE(mbus_record_vendor, &record, "techem-water");
     GIVES(MBUS_ERROR_INVALID_ARGUMENT, decode_as(&decoder, 99, HEAT, &got));
-    EACH_SIZE(mbus_error_message, &got.telegram.error, "invalid-argument")
+    EACH_SIZE(mbus_error_message, &got.telegram.error, "invalid-argument");
 }
 
 static void work_buffers_and_cut_telegrams(const char *hex) {

@@ -4,7 +4,10 @@
 enum { SYS_WRITEC = 0x03, SYS_EXIT = 0x18, EXIT_GOOD = 0x20026, EXIT_BAD = 0x20023 };
 
 static void semihost(uint32_t operation, uintptr_t argument) {
-    __asm__ volatile("mov r0, %0\n mov r1, %1\n bkpt 0xAB" : : "r"(operation), "r"(argument) : "r0", "r1", "memory");
+    __asm__ volatile("mov r0, %0\n mov r1, %1\n bkpt 0xAB"
+                     :
+                     : "r"(operation), "r"(argument)
+                     : "r0", "r1", "memory");
 }
 
 bool board_write(void *context, const uint8_t *bytes, size_t len) {
