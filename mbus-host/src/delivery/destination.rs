@@ -4,7 +4,7 @@ use std::{fmt, path::PathBuf};
 
 #[cfg(feature = "tcp")]
 use super::server::Server;
-use super::{Error, Folder, Options, ReportFile, folder};
+use super::{Error, Folder, Message, Options, ReportFile, folder};
 
 /// How a [`Destination`] is reached, with TLS or without.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -133,6 +133,30 @@ impl Destination {
             Place::Server(server) => server.deliver(file),
         }
     }
+
+    /// The topic in the path of an MQTT URL. Other destinations have none.
+    pub fn topic(&self) -> Option<&str> {
+        match &self.0 {
+            Place::Folder(_) => None,
+            #[cfg(feature = "tcp")]
+            Place::Server(server) => server.topic(),
+        }
+    }
+
+    /// Sends messages to an MQTT broker in their order, over one connection and each with QoS 1. After an
+    /// error any of them may have arrived. It is an error for a destination that has no [`topic`](Self::topic).
+    #[cfg_attr(not(feature = "tcp"), allow(unused_variables))]
+    pub fn publish(&self, messages: &[Message]) -> Result<(), Error> {
+        match &self.0 {
+            Place::Folder(_) => Err(needs_mqtt()),
+            #[cfg(feature = "tcp")]
+            Place::Server(server) => server.publish(messages),
+        }
+    }
+}
+
+pub(super) fn needs_mqtt() -> Error {
+    Error::setup("messages with topics need mqtt:// or mqtts://")
 }
 
 impl From<Folder> for Destination {

@@ -25,6 +25,7 @@ mod destination;
 mod error;
 mod file;
 mod folder;
+mod message;
 mod options;
 #[cfg(feature = "tcp")]
 mod server;
@@ -33,4 +34,5 @@ pub use destination::{Destination, Protocol};
 pub use error::{Error, Step};
 pub use file::ReportFile;
 pub use folder::{Folder, NewFile};
+pub use message::Message;
 pub use options::Options;

@@ -23,7 +23,10 @@ use self::{
     tls::Tls,
     url::{Address, Url},
 };
-use super::{Error, Options, Protocol, ReportFile, Step, destination::Scheme};
+use super::{
+    Error, Message, Options, Protocol, ReportFile, Step,
+    destination::{Scheme, needs_mqtt},
+};
 
 /// Where a protocol's client connects to, and how.
 struct Endpoint {
@@ -49,6 +52,14 @@ impl Endpoint {
 /// One protocol's way to deliver a file.
 trait Client: Send + Sync {
     fn deliver(&self, endpoint: &Endpoint, file: &ReportFile) -> Result<(), Error>;
+
+    fn topic(&self) -> Option<&str> {
+        None
+    }
+
+    fn publish(&self, _endpoint: &Endpoint, _messages: &[Message]) -> Result<(), Error> {
+        Err(needs_mqtt())
+    }
 
     /// What a server might repeat in its reply, and no message may show.
     fn secrets(&self) -> Vec<&str>;
@@ -92,6 +103,15 @@ impl Server {
 
     pub fn deliver(&self, file: &ReportFile) -> Result<(), Error> {
         let result = self.client.deliver(&self.endpoint, file);
+        result.map_err(|error| failure::fit_to_show(error, &self.client.secrets()))
+    }
+
+    pub fn topic(&self) -> Option<&str> {
+        self.client.topic()
+    }
+
+    pub fn publish(&self, messages: &[Message]) -> Result<(), Error> {
+        let result = self.client.publish(&self.endpoint, messages);
         result.map_err(|error| failure::fit_to_show(error, &self.client.secrets()))
     }
 }

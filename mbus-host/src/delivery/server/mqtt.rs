@@ -16,7 +16,7 @@ use super::{
     failure::{self, At},
     url::Url,
 };
-use crate::delivery::{Error, ReportFile, Step, error::Cause};
+use crate::delivery::{Error, Message, ReportFile, Step, error::Cause};
 
 /// MQTT's limits on a packet and on a text within it.
 const MAX_PACKET_LEN: usize = 268_435_455;
@@ -67,16 +67,18 @@ impl Mqtt {
         (client, events)
     }
 
-    async fn publish(&self, endpoint: &Endpoint, bytes: &[u8]) -> Result<(), Error> {
+    async fn converse(&self, endpoint: &Endpoint, messages: &[Message]) -> Result<(), Error> {
         let (client, mut events) = self.client(endpoint);
         let mut until =
             async |step, is_awaited| await_event(&mut events, step, endpoint.timeout, is_awaited).await;
         until(Step::Connect, |event| matches!(event, Event::Incoming(Packet::ConnAck(_)))).await?;
-        client
-            .try_publish(&self.topic, QoS::AtLeastOnce, false, bytes)
-            .map_err(|error| Error::new(Step::Transfer, error))?;
-        until(Step::Transfer, |event| matches!(event, Event::Outgoing(Outgoing::Publish(_)))).await?;
-        until(Step::Confirm, |event| matches!(event, Event::Incoming(Packet::PubAck(_)))).await?;
+        for message in messages {
+            client
+                .try_publish(message.topic(), QoS::AtLeastOnce, message.is_retained(), message.bytes())
+                .map_err(|error| Error::new(Step::Transfer, error))?;
+            until(Step::Transfer, |event| matches!(event, Event::Outgoing(Outgoing::Publish(_)))).await?;
+            until(Step::Confirm, |event| matches!(event, Event::Incoming(Packet::PubAck(_)))).await?;
+        }
         // The report is accepted, however the connection ends.
         if client.try_disconnect().is_ok() {
             let _ =
@@ -87,12 +89,25 @@ impl Mqtt {
 }
 
 impl Client for Mqtt {
-    /// The client's runtime gets its own thread, since the caller's may already run one.
     fn deliver(&self, endpoint: &Endpoint, file: &ReportFile) -> Result<(), Error> {
+        self.publish(endpoint, &[Message::new(&self.topic, file.bytes())])
+    }
+
+    fn topic(&self) -> Option<&str> {
+        Some(&self.topic)
+    }
+
+    /// The client's runtime gets its own thread, since the caller's may already run one.
+    fn publish(&self, endpoint: &Endpoint, messages: &[Message]) -> Result<(), Error> {
+        let is_topic =
+            |topic: &str| (1..=MAX_TEXT_LEN).contains(&topic.len()) && !topic.contains(['+', '#', '\0']);
+        if !messages.iter().all(|message| is_topic(message.topic())) {
+            return Err(Error::setup("a topic to publish to has 1 to 65,535 bytes, and no +, # or NUL"));
+        }
         let run = || {
             let runtime =
                 tokio::runtime::Builder::new_current_thread().enable_all().build().at(Step::Connect)?;
-            let result = runtime.block_on(self.publish(endpoint, file.bytes()));
+            let result = runtime.block_on(self.converse(endpoint, messages));
             // Dropping the runtime would wait for a name lookup that hangs.
             runtime.shutdown_background();
             result

@@ -1,5 +1,7 @@
 //! Messages to a mock broker, whose packets are short enough for a length of one byte.
 
+use mbus_host::delivery::Message;
+
 use super::*;
 
 const ACCEPTED: [u8; 4] = [0x20, 2, 0, 0];
@@ -67,4 +69,27 @@ fn a_caller_may_run_its_own_runtime() {
     let runtime = tokio::runtime::Builder::new_current_thread().build().unwrap();
     let error = runtime.block_on(async { deliver(&format!("mqtt://{address}/a"), &options(), &report()) });
     assert_eq!(error.unwrap_err().step(), Step::Connect);
+}
+
+#[test]
+fn messages_share_a_connection_and_keep_their_topics() {
+    let (address, mock) = serve(|mut socket| {
+        let [_, first] = take_message(&mut socket);
+        socket.write_all(&[0x40, 2, 0, 1]).unwrap();
+        let second = read_packet(&mut socket);
+        socket.write_all(&[0x40, 2, 0, 2]).unwrap();
+        [first, second]
+    });
+    let broker = Destination::new(&format!("mqtt://{address}/a/b"), &options()).unwrap();
+    assert_eq!(broker.topic(), Some("a/b"));
+    assert_eq!(broker.publish(&[Message::new("a/#", "0")]).unwrap_err().step(), Step::Setup);
+    broker.publish(&[Message::new("x", "1").with_retain(true), Message::new("y", "2")]).unwrap();
+    assert_eq!(
+        mock.join().unwrap(),
+        [(0x33, b"\0\x01x\0\x011".to_vec()), (0x32, b"\0\x01y\0\x022".to_vec())]
+    );
+
+    let folder = Destination::new("reports", &options()).unwrap();
+    assert_eq!(folder.topic(), None);
+    assert_eq!(folder.publish(&[]).unwrap_err().step(), Step::Setup);
 }
