@@ -56,6 +56,8 @@ pub struct Source {
     pub trouble: Trouble,
     /// What went wrong at each target of a bus that failed the last time.
     pub failures: Mutex<BTreeMap<String, String>>,
+    /// When the last cycle started that asked every meter.
+    pub last_round: Mutex<Option<Seconds>>,
     pub activity: Mutex<Option<String>>,
     /// How many telegrams were damaged, replayed, repeated or not wanted.
     pub passed_over: AtomicU64,
@@ -170,6 +172,7 @@ impl Source {
             cycle,
             can_scan: false,
             failures: Mutex::default(),
+            last_round: Mutex::default(),
             activity: Mutex::default(),
             passed_over: AtomicU64::default(),
             read_now: Request::default(),

@@ -57,7 +57,7 @@ impl Cycle {
 impl fmt::Display for Cycle {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Cron(cron) => write!(f, "cron {cron}"),
+            Self::Cron(cron) => write!(f, "at the times of cron {cron}"),
             Self::Every(period) => {
                 let ms = period.num_milliseconds();
                 let units = [(86_400_000, "d"), (3_600_000, "h"), (60_000, "min"), (1000, "s")];

@@ -41,15 +41,10 @@ pub fn run(listen: SocketAddr) -> Result<(), Error> {
     let folder = tempfile::Builder::new().prefix("mbus-gateway-demo-").tempdir()?;
     let bus = Server::bind("0")?;
     let addresses: Vec<u8> = HOUSE.iter().filter_map(|meter| meter.place.address()).collect();
-    // A JSON string is a TOML string too.
-    let program = serde_json::to_string(&env::current_exe()?)?;
-    let configuration = format!(
-        include_str!("gateway.toml"),
-        port = bus.name(),
-        addresses = addresses,
-        program = program,
-        listen = listen
-    );
+    let program = env::current_exe()?;
+    std::os::unix::fs::symlink(program, folder.path().join("simulator"))?;
+    let configuration =
+        format!(include_str!("gateway.toml"), port = bus.name(), addresses = addresses, listen = listen);
     let file = folder.path().join("gateway.toml");
     fs::write(&file, configuration)?;
     fs::write(folder.path().join("meters.csv"), house::meters_file())?;

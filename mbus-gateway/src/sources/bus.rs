@@ -10,7 +10,7 @@ use std::{
 use chrono::Utc;
 use mbus_host::{
     Framing, Received, Receiver, Time,
-    mbus_master::{Bus, BusError, ErrorKind, FindingKind, Readout, Scan, Sequel, Target},
+    mbus_master::{Bus, BusError, ErrorKind, Finding, FindingKind, Readout, Scan, Sequel, Target},
     port::Connection,
 };
 
@@ -70,6 +70,7 @@ pub fn run(gateway: &Gateway, index: usize, intake: &SyncSender<Arrival>) {
             Ok(()) if gateway.is_stopping() => {}
             Ok(()) => {
                 round = None;
+                *source.last_round.lock() = Some(now.timestamp());
                 retry = FIRST_RETRY;
                 // The intake reports a store that is full. All that is at stake here is one cycle too many.
                 let _ = gateway.store.lock().set_last_bus_cycle(&source.name, now);
@@ -91,11 +92,11 @@ impl Reader<'_> {
         let earlier = found()?;
         self.read_all(&mut bus, &[&config.targets[..], &earlier].concat(), round)?;
         if let Some(kind) = config.scan.filter(|_| round.has_scan || earlier.is_empty()) {
-            self.scan(&mut bus, kind)?;
+            self.scan(&mut bus, kind, &earlier)?;
             round.has_scan = false;
             self.read_all(&mut bus, &found()?, round)?;
         }
-        let asked: HashSet<_> = round.asked.iter().map(ToString::to_string).collect();
+        let asked: HashSet<_> = config.targets.iter().chain(&found()?).map(ToString::to_string).collect();
         source.failures.lock().retain(|target, _| asked.contains(target));
         if asked.is_empty() && !gateway.is_stopping() {
             source
@@ -152,21 +153,17 @@ impl Reader<'_> {
         let is_harmless = |kind| {
             matches!(kind, ErrorKind::MoreUnknown | ErrorKind::ApplicationError | ErrorKind::TelegramLimit)
         };
-        match outcome {
-            Err(error) if !is_harmless(error.kind()) => {
-                if failures.insert(target.to_string(), error.kind().to_string()).is_none() {
-                    log.warning(format_args!("bus {name}: {error}"));
-                }
+        if let Some(error) = outcome.err().filter(|error| !is_harmless(error.kind())) {
+            if failures.insert(target.to_string(), error.kind().to_string()).is_none() {
+                log.warning(format_args!("bus {name}: {error}"));
             }
-            _ if failures.remove(&target.to_string()).is_some() => {
-                log.info(format_args!("bus {name}: {target} answers again"));
-            }
-            _ => {}
+        } else if failures.remove(&target.to_string()).is_some() {
+            log.info(format_args!("bus {name}: {target} answers again"));
         }
     }
 
     /// What a scan finds is kept when it has ended, so one that is cut off starts again.
-    fn scan(&self, bus: &mut Bus<Connection>, kind: ScanKind) -> Result<(), Error> {
+    fn scan(&self, bus: &mut Bus<Connection>, kind: ScanKind, earlier: &[Target]) -> Result<(), Error> {
         let Self { gateway, source, .. } = self;
         let mut scan = match kind {
             ScanKind::Primary => Scan::primary(bus.config()),
@@ -183,7 +180,14 @@ impl Reader<'_> {
                     if let Err(error) = end {
                         gateway.log.warning(format_args!("bus {}: the scan stopped at {error}", source.name));
                     }
-                    gateway.store.lock().add_found(&source.name, &meters)?;
+                    let gone = self.gone(earlier, &meters);
+                    gateway.store.lock().change_found(&source.name, &meters, &gone)?;
+                    for target in gone {
+                        gateway.log.warning(format_args!(
+                            "bus {}: {target} is gone, and is no longer read",
+                            source.name
+                        ));
+                    }
                     gateway.log.event(
                         "scan",
                         format_args!("bus {}: the scan found {} meter(s)", source.name, meters.len()),
@@ -193,6 +197,23 @@ impl Reader<'_> {
             }
         }
         Ok(())
+    }
+
+    /// The meters that have been taken off the bus: silent at the last readout, not found by a scan that found
+    /// others, and not in the meters file.
+    fn gone(&self, earlier: &[Target], found: &[Finding]) -> Vec<Target> {
+        let (listed, roster) = (self.gateway.meters.lock().clone(), self.gateway.roster.lock());
+        let failures = self.source.failures.lock();
+        let is_gone = |target: &Target| {
+            let name = target.to_string();
+            let rows = roster.known.values().map(|known| &known.row);
+            let mut rows =
+                rows.filter(|row| row.source == self.source.name && row.target.as_ref() == Some(&name));
+            failures.contains_key(&name)
+                && found.iter().all(|finding| finding.target() != *target)
+                && !rows.any(|row| row.key.id.is_some_and(|id| listed.get(id).is_some()))
+        };
+        earlier.iter().copied().filter(|target| !found.is_empty() && is_gone(target)).collect()
     }
 }
 

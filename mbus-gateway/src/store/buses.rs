@@ -24,22 +24,28 @@ impl Store {
         Ok(texts.iter().filter_map(|text| target_of(text)).collect())
     }
 
-    /// Adds to what earlier scans have found, so that a meter that was silent this time is still read.
-    pub fn add_found(&self, port: &str, findings: &[Finding]) -> Result<()> {
+    pub fn change_found(&self, port: &str, findings: &[Finding], gone: &[Target]) -> Result<()> {
         self.transaction(|| {
+            for target in gone {
+                self.execute("DELETE FROM found WHERE port = ? AND target = ?", (port, text_of(*target)))?;
+            }
             for finding in findings {
-                let target = match finding.target() {
-                    Target::Primary(address) => address.to_string(),
-                    Target::Secondary(address) => address.to_string(),
-                    _ => continue,
-                };
-                let meter = finding
-                    .identity()
-                    .map_or_else(|| target.clone(), |identity| SecondaryAddress::from(identity).to_string());
-                self.execute("REPLACE INTO found VALUES (?, ?, ?)", (port, meter, target))?;
+                let meter = finding.identity().map_or(finding.target(), Target::from);
+                self.execute(
+                    "REPLACE INTO found VALUES (?, ?, ?)",
+                    (port, text_of(meter), text_of(finding.target())),
+                )?;
             }
             Ok(())
         })
+    }
+}
+
+fn text_of(target: Target) -> String {
+    match target {
+        Target::Primary(address) => address.to_string(),
+        Target::Secondary(address) => address.to_string(),
+        other => other.to_string(),
     }
 }
 

@@ -51,14 +51,14 @@ pub async fn page(State(gateway): Shared, Query(parameters): Query<Parameters>) 
     respond(move || {
         let now = Now::read();
         let mut lines = overview::lines(gateway, now);
-        let total = lines.len();
+        let total = lines.iter().filter(|line| !line.is_retired).count();
         let to_visit = lines.iter().filter(|line| line.needs_visit()).count();
         let to_check = lines.iter().filter(|line| !line.concerns.is_empty()).count() - to_visit;
 
         let query = parameters.q.to_lowercase();
         lines.retain(|line| matches(line, &query));
         lines.sort_by_cached_key(|line| {
-            (line.concerns.is_empty(), !line.needs_visit(), natural_order(line.title()))
+            (line.is_retired, line.concerns.is_empty(), !line.needs_visit(), natural_order(line.title()))
         });
         let page_count = lines.len().div_ceil(LINES_OF_A_PAGE).max(1);
         let page = parameters.page.unwrap_or(1).clamp(1, page_count);

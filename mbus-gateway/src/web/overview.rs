@@ -8,6 +8,7 @@ use mbus_host::{Meter, MeterId, Meters};
 use crate::{
     clock::{self, Now, Seconds},
     concern::{Concern, Kind},
+    config::Accept,
     figure::{self, Figure},
     gateway::{Gateway, Source},
     roster::{Known, Signs},
@@ -33,6 +34,8 @@ pub struct Line {
     pub reading: Option<Figure>,
     /// The most urgent comes first.
     pub concerns: Vec<Concern>,
+    /// It is silent, and nothing expects it any more, as after an exchange.
+    pub is_retired: bool,
 }
 
 /// Every meter that is stored, listed or asked on a bus.
@@ -87,7 +90,13 @@ impl Line {
         if let Some((source, target)) = source.zip(known.row.target.as_ref()) {
             concerns.extend(source.failures.lock().get(target).map(|cause| no_answer(target, cause)));
         }
-        if is_overdue(known, source, gateway, now) {
+        let listed = known.row.key.id.and_then(|id| meters.get(id));
+        let is_overdue = is_overdue(known, source, gateway, now);
+        let is_retired =
+            is_overdue && listed.is_none() && !source.is_some_and(|source| expects(source, known));
+        if is_retired {
+            concerns.clear();
+        } else if is_overdue {
             let age = clock::span_in_words(now.seconds() - known.row.last_time);
             concerns.push(Concern::new(
                 Kind::Overdue,
@@ -102,7 +111,8 @@ impl Line {
             last_time: Some(known.row.last_time),
             reading: known.main_figure().cloned(),
             concerns,
-            ..Self::named(known.row.name.clone(), known.row.key.id.and_then(|id| meters.get(id)))
+            is_retired,
+            ..Self::named(known.row.name.clone(), listed)
         }
     }
 
@@ -119,9 +129,11 @@ impl Line {
         self.signs.device_type.map(|kind| kind.to_string())
     }
 
-    /// `ok`, or the name of the most urgent concern.
+    /// `ok`, `retired`, or the name of the most urgent concern.
     pub fn state(&self) -> &'static str {
-        self.concerns.first().map_or("ok", |concern| concern.kind.name())
+        self.concerns
+            .first()
+            .map_or(if self.is_retired { "retired" } else { "ok" }, |concern| concern.kind.name())
     }
 
     pub fn needs_visit(&self) -> bool {
@@ -137,6 +149,16 @@ impl Line {
 
 fn no_answer(target: &str, cause: &str) -> Concern {
     Concern::new(Kind::NoAnswer, "no answer", format!("At {target}: {cause}."))
+}
+
+/// Whether the source would store a meter that the meters file does not list.
+fn expects(source: &Source, known: &Known) -> bool {
+    if !source.is_bus {
+        return source.accept == Accept::All;
+    }
+    let is_asked =
+        known.row.target.as_ref().is_some_and(|target| source.failures.lock().contains_key(target));
+    is_asked || source.last_round.lock().is_none_or(|start| start <= known.row.last_time)
 }
 
 fn is_overdue(known: &Known, source: Option<&Source>, gateway: &Gateway, now: Now) -> bool {
