@@ -2,6 +2,7 @@
 
 mod config;
 mod deliveries;
+mod fixture;
 mod intake;
 mod schedule;
 
