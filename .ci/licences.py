@@ -27,8 +27,8 @@ PERMISSIVE = {
     "Unlicense",
     "Zlib",
 }
-# The MPL binds only changes to that crate's own files.
-EXCEPTIONS = {("serialport", "MPL-2.0")}
+# The MPL binds only changes to those crates' own files. cbindgen writes the C header, and is not linked.
+EXCEPTIONS = {("serialport", "MPL-2.0"), ("cbindgen", "MPL-2.0")}
 SPDX = get_spdx_licensing()
 
 

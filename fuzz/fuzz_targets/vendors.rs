@@ -152,7 +152,8 @@ impl Input<'_> {
                     data[offset] = as_bcd(data[offset]);
                 }
                 let address = [&[0x07, 0x79], &meter("QDS", 2, 4).to_header_bytes()[..]].concat();
-                let parts = [&[0x78], self.pick(&[&[][..], &address]), &[0x0D, 0xFF, 0x5F, 53], &data];
+                let parts: [&[u8]; 4] =
+                    [&[0x78], self.pick(&[&[][..], &address]), &[0x0D, 0xFF, 0x5F, 53], &data];
                 let more = bytes.get(53..).unwrap_or_default();
                 return (frame(meter("QDS", 1, 0x37), &[&parts.concat(), more]), more.is_empty());
             }

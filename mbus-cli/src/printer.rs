@@ -10,6 +10,9 @@ use crate::{
     stdout,
 };
 
+/// The text of most readouts is shorter.
+const USUAL_LEN: usize = 4096;
+
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
 pub enum Format {
     /// For people
@@ -48,7 +51,6 @@ impl LiveFormat {
 }
 
 /// The text of some items, which any thread can make, and what has to be said between its lines.
-#[derive(Default)]
 pub struct Page {
     text: Vec<u8>,
     notes: Vec<Note>,
@@ -63,7 +65,8 @@ struct Note {
 
 impl Page {
     pub fn of(format: Format, items: impl IntoIterator<Item = Result<Readout, Error>>) -> Self {
-        let mut page = Self::default();
+        let items = items.into_iter();
+        let mut page = Self { text: Vec::with_capacity(USUAL_LEN * items.size_hint().0), notes: Vec::new() };
         for item in items {
             if let Some(readout) = item.as_ref().map_or_else(Error::readout, Some) {
                 page.write(format, readout);

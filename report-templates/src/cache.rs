@@ -4,7 +4,9 @@
 //! are compared whole, so a cache never changes a result.
 
 use core::fmt;
-use std::{boxed::Box, collections::BTreeMap};
+use std::boxed::Box;
+
+use hashbrown::HashMap;
 
 /// The bytes that a cache may hold, which is enough for a few thousand layouts.
 const CAPACITY: usize = 4 << 20;
@@ -12,7 +14,7 @@ const CAPACITY: usize = 4 << 20;
 const OVERHEAD: usize = 256;
 
 pub(crate) struct Cache<V> {
-    entries: BTreeMap<Box<[u8]>, V>,
+    entries: HashMap<Box<[u8]>, V>,
     size: usize,
 }
 
@@ -36,7 +38,7 @@ impl<V> Cache<V> {
 
 impl<V> Default for Cache<V> {
     fn default() -> Self {
-        Self { entries: BTreeMap::new(), size: 0 }
+        Self { entries: HashMap::new(), size: 0 }
     }
 }
 

@@ -93,7 +93,7 @@ pub(crate) struct Notes<'a> {
 
 impl<'a> DataPoint<'a> {
     /// Shows `visit` the point of a record. A point is large, so it is lent where it is made.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn visit_record(record: Record<'_>, visit: Visit<'_>) -> Result<(), ErrorKind> {
         // A gateway knows no manufacturer's VIF, and those who read its reports expect that.
         let record = record.by_its_codes();

@@ -81,7 +81,7 @@ pub(crate) struct Out<'s> {
 
 /// Bytes that need no escape and no encoding.
 impl Out<'_> {
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn bytes(&mut self, bytes: &[u8]) {
         let end = self.len + bytes.len();
         match self.buffer.get_mut(self.len..end) {
@@ -104,7 +104,7 @@ impl Out<'_> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn ascii(&mut self, text: &str) {
         self.bytes(text.as_bytes());
     }

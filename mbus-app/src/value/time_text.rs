@@ -23,6 +23,8 @@ use super::{
     time::{Fields, TimePoint},
 };
 
+const MAX_TEXT_LEN: usize = "-2147483648-12-31T23:59:59".len();
+
 impl TimePoint {
     /// Hands the text of `Display` to `write`, piece by piece, without `core::fmt`.
     #[inline]
@@ -70,7 +72,15 @@ fn write_field<E>(
 
 impl fmt::Display for TimePoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_ascii(|piece| f.write_str(str::from_utf8(piece).map_err(|_| fmt::Error)?))
+        // In one piece, since a formatter that escapes pays for each.
+        let mut text = [0; MAX_TEXT_LEN];
+        let mut len = 0;
+        self.write_ascii(|piece| {
+            text.get_mut(len..len + piece.len()).ok_or(fmt::Error)?.copy_from_slice(piece);
+            len += piece.len();
+            Ok(())
+        })?;
+        f.write_str(text.get(..len).and_then(|text| str::from_utf8(text).ok()).ok_or(fmt::Error)?)
     }
 }
 

@@ -44,5 +44,7 @@ impl<'de> Deserialize<'de> for Hex {
 }
 
 pub(super) fn push_hex(out: &mut Vec<u8>, bytes: &[u8]) {
-    out.extend(bytes.iter().flat_map(|byte| hex_digits::lower(*byte)));
+    for byte in bytes {
+        out.extend_from_slice(&hex_digits::lower(*byte));
+    }
 }

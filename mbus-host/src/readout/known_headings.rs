@@ -84,10 +84,11 @@ pub(super) fn of_record(record: &Record<'_>, telegram: &Telegram<'_>) -> Arc<Hea
 pub(super) fn of_reading(reading: &Reading<'_>) -> Arc<Heading> {
     let description = reading.description().map(string);
     let label = reading.label().map(string);
+    let [words, label] = [&description, &label].map(|text| text.as_deref().unwrap_or(""));
     let register =
-        (reading.quantity(), reading.unit(), reading.storage(), reading.tariff(), reading.subunit());
+        (reading.storage().unwrap_or(0), reading.tariff().unwrap_or(0), reading.subunit().unwrap_or(0));
     OF_READINGS.with_borrow_mut(|cache| {
-        let hash = cache.hasher.hash_one((&description, label, register));
+        let hash = cache.hasher.hash_one((words, label, register));
         let known = cache.find(hash, |(), heading| heading.is_of(reading, description.as_deref()));
         known.unwrap_or_else(|| cache.keep(hash, (), Arc::new(Heading::of_reading(reading))))
     })

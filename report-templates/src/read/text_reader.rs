@@ -30,10 +30,32 @@ pub struct TextReader<R> {
     source: R,
     encoding: Option<Encoding>,
     /// What the source gave and is not yet text.
-    raw: Vec<u8>,
-    /// The text, of which `taken` bytes are used.
-    text: Vec<u8>,
-    taken: usize,
+    raw: Buffer,
+    /// The text that is not yet taken.
+    text: Buffer,
+}
+
+/// Bytes with room behind them, which need not be cleared again for each read.
+#[derive(Default)]
+struct Buffer {
+    room: Vec<u8>,
+    held: Range<usize>,
+}
+
+impl Buffer {
+    fn bytes(&self) -> &[u8] {
+        self.room.split_at(self.held.end).0.split_at(self.held.start).1
+    }
+
+    fn drop_front(&mut self, count: usize) {
+        self.held.start += count.min(self.held.len());
+    }
+}
+
+impl From<String> for Buffer {
+    fn from(text: String) -> Self {
+        Self { held: 0..text.len(), room: text.into() }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -46,32 +68,35 @@ enum Encoding {
 impl<R: Read> TextReader<R> {
     /// Reads from `source`, which needs no buffer of its own.
     pub fn new(source: R) -> Self {
-        Self { source, encoding: None, raw: Vec::new(), text: Vec::new(), taken: 0 }
+        Self { source, encoding: None, raw: Buffer::default(), text: Buffer::default() }
     }
 
     /// The text that is ready. When it is empty, the next read may wait for the source.
     pub fn buffer(&self) -> &[u8] {
-        self.text.split_at(self.taken).1
+        self.text.bytes()
     }
 
     /// Reads once, behind the few raw bytes that are left. False at the end of the source.
     fn read_more(&mut self) -> io::Result<bool> {
-        let left = self.raw.len();
-        self.raw.extend_from_slice(&[0; CHUNK_LEN]);
-        let read = loop {
-            match self.source.read(self.raw.split_at_mut(left).1) {
+        let Buffer { room, held } = &mut self.raw;
+        room.copy_within(held.clone(), 0);
+        *held = 0..held.len();
+        room.resize(CHUNK_LEN, 0);
+        let free = room.split_at_mut(held.end).1;
+        let count = loop {
+            match self.source.read(free) {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                read => break read,
+                read => break read?,
             }
         };
-        self.raw.truncate(left + read.as_ref().map_or(0, |count| *count));
-        Ok(read? > 0)
+        held.end += count.min(free.len());
+        Ok(count > 0)
     }
 
     /// Finds the encoding by the first bytes, and drops a byte-order mark.
     fn detect(&mut self) -> io::Result<Encoding> {
-        while matches!(self.raw.as_slice(), [] | [_] | [0xEF, 0xBB]) && self.read_more()? {}
-        let (encoding, mark_len) = match self.raw.as_slice() {
+        while matches!(self.raw.bytes(), [] | [_] | [0xEF, 0xBB]) && self.read_more()? {}
+        let (encoding, mark_len) = match self.raw.bytes() {
             [0xEF, 0xBB, 0xBF, ..] => (Encoding::Bytes, 3),
             [0xFF, 0xFE, ..] => (Encoding::Utf16(u16::from_le_bytes), 2),
             [0xFE, 0xFF, ..] => (Encoding::Utf16(u16::from_be_bytes), 2),
@@ -79,14 +104,14 @@ impl<R: Read> TextReader<R> {
             [0, 1..=0xFF, ..] => (Encoding::Utf16(u16::from_be_bytes), 0),
             _ => (Encoding::Bytes, 0),
         };
-        self.raw.drain(..mark_len);
+        self.raw.drop_front(mark_len);
         Ok(*self.encoding.insert(encoding))
     }
 
     /// Turns the whole characters among the raw bytes into the text, which is empty.
     fn convert(&mut self, encoding: Encoding) {
         let Encoding::Utf16(unit) = encoding else { return mem::swap(&mut self.raw, &mut self.text) };
-        let (mut pairs, _) = self.raw.as_chunks();
+        let (mut pairs, _) = self.raw.bytes().as_chunks();
         if let [whole @ .., last] = pairs
             && LEADING_SURROGATES.contains(&unit(*last))
         {
@@ -97,7 +122,7 @@ impl<R: Read> TextReader<R> {
             .map(|character| character.unwrap_or(char::REPLACEMENT_CHARACTER))
             .collect::<String>()
             .into();
-        self.raw.drain(..2 * pairs.len());
+        self.raw.drop_front(2 * pairs.len());
     }
 
     fn refill(&mut self) -> io::Result<()> {
@@ -105,15 +130,13 @@ impl<R: Read> TextReader<R> {
             Some(encoding) => encoding,
             None => self.detect()?,
         };
-        self.text.clear();
-        self.taken = 0;
         self.convert(encoding);
-        while self.text.is_empty() && self.read_more()? {
+        while self.text.held.is_empty() && self.read_more()? {
             self.convert(encoding);
         }
         // The source has ended inside a character.
-        if self.text.is_empty() && !self.raw.is_empty() {
-            self.raw.clear();
+        if self.text.held.is_empty() && !self.raw.held.is_empty() {
+            self.raw.held = 0..0;
             self.text = String::from(char::REPLACEMENT_CHARACTER).into();
         }
         Ok(())
@@ -129,7 +152,7 @@ impl<R: Read> BufRead for TextReader<R> {
     }
 
     fn consume(&mut self, amount: usize) {
-        self.taken += amount.min(self.buffer().len());
+        self.text.drop_front(amount);
     }
 }
 

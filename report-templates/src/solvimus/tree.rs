@@ -270,7 +270,7 @@ impl Tree<'_, '_> {
     }
 
     /// ` NAME=` or `"NAME":`
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn name(&mut self, name: &str) {
         self.separate();
         if self.is_json() {
@@ -284,7 +284,7 @@ impl Tree<'_, '_> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     fn quoted(&mut self, name: &str, write: &dyn Fn(&mut Out<'_>)) {
         self.name(name);
         self.out.byte(b'"');

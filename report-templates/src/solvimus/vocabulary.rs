@@ -5,7 +5,7 @@
 
 use mbus_app::{DeviceType, Function, Modifier, Quantity, Unit};
 
-use crate::words::{is_word, key_of, vocabulary, word_of};
+use crate::words::{is_word, vocabulary, word_of};
 
 /// The description or medium of a code without a word.
 pub(crate) const RESERVED_WORD: &str = "Reserved";
@@ -87,6 +87,7 @@ pub(crate) fn device_type_word(device_type: DeviceType) -> &'static str {
 
 #[cfg(feature = "std")]
 pub(crate) fn device_type_of(word: &[u8]) -> Option<DeviceType> {
+    use crate::words::key_of;
     key_of(DEVICE_TYPES, word).or_else(|| key_of(DEVICE_TYPE_ALIASES, word))
 }
 

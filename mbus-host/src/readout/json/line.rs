@@ -29,7 +29,8 @@ pub(super) fn of(readout: &Readout) -> Vec<u8> {
 }
 
 impl Line {
-    #[inline]
+    // Where the key is a constant, copying it takes no call.
+    #[inline(always)]
     fn key(&mut self, key: &'static str) {
         self.0.push(b'"');
         self.0.extend_from_slice(key.as_bytes());
@@ -49,7 +50,7 @@ impl Line {
 }
 
 impl Object for Line {
-    #[inline]
+    #[inline(always)]
     fn member(&mut self, key: &'static str, value: &(impl Serialize + ?Sized)) {
         self.key(key);
         // Neither writing to memory nor any of our values can fail.
@@ -57,7 +58,7 @@ impl Object for Line {
         self.0.push(b',');
     }
 
-    #[inline]
+    #[inline(always)]
     fn hex(&mut self, key: &'static str, bytes: &[u8]) {
         self.key(key);
         self.0.push(b'"');
@@ -65,7 +66,7 @@ impl Object for Line {
         self.0.extend_from_slice(b"\",");
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, key: &'static str, number: Decimal) {
         self.key(key);
         push_number(&mut self.0, number);

@@ -30,8 +30,11 @@ trait Object {
     fn objects(&mut self, key: &'static str, objects: &[impl Members + Serialize]);
     fn heading(&mut self, heading: &Heading, part: HeadingPart);
 
+    #[inline(always)]
     fn optional(&mut self, key: &'static str, value: Option<impl Serialize>) {
-        value.iter().for_each(|value| self.member(key, value));
+        if let Some(value) = value {
+            self.member(key, &value);
+        }
     }
 
     /// A member that stands only where it is true.
