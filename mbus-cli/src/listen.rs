@@ -71,6 +71,11 @@ Examples:
   mbus listen --port /dev/ttyUSB0 --receiver cul --format hex --count 10 | mbus report --template 2112 --serial 1";
 
 pub fn run(args: &Args, outcome: &Outcome) -> Result<(), Fatal> {
+    if args.format.of_readouts().is_none() && args.trust.refuses_some() {
+        return Err(Fatal::new(
+            "--format hex opens no telegram, so give --require and --reject-replays to the command that reads it",
+        ));
+    }
     let mut receiver = args.trust.apply_to(args.keys.receiver(outcome)?);
     let mut printer = args.format.of_readouts().map(|format| Printer::new(format, outcome)).transpose()?;
     let listener = Listener::new(args.port.clone(), args.receiver)

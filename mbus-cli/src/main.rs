@@ -12,7 +12,10 @@ mod stdout;
 
 use std::{io::Write, process::ExitCode};
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{
+    CommandFactory, Parser, Subcommand,
+    error::{ContextKind, ContextValue},
+};
 use outcome::{Fatal, Outcome};
 
 /// Decode M-Bus telegrams, write and read gateway reports, and talk to meters.
@@ -65,8 +68,24 @@ fn run(command: Command, outcome: &Outcome) -> Result<(), Fatal> {
     }
 }
 
+/// A usage error repeats the argument, which may be a key or a URL with a password that lacks its flag.
+fn without_secrets(mut error: clap::Error) -> clap::Error {
+    let may_be_secret = |text: &str| {
+        text.contains('@')
+            || text.split(|letter: char| !letter.is_ascii_hexdigit()).any(|run| run.len() >= 24)
+    };
+    for kind in [ContextKind::InvalidArg, ContextKind::InvalidValue, ContextKind::InvalidSubcommand] {
+        if matches!(error.get(kind), Some(ContextValue::String(text)) if may_be_secret(text)) {
+            error.insert(kind, ContextValue::String("…".into()));
+            error.remove(ContextKind::Suggested);
+        }
+    }
+    error
+}
+
 fn main() -> ExitCode {
+    let cli = Cli::try_parse().unwrap_or_else(|error| without_secrets(error).exit());
     let outcome = Outcome::default();
-    let result = run(Cli::parse().command, &outcome);
+    let result = run(cli.command, &outcome);
     outcome.finish(result.and_then(|()| stdout::flush().map_err(Fatal::output)))
 }

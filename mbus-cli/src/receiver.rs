@@ -117,6 +117,10 @@ impl DecoderArgs {
 }
 
 impl TrustArgs {
+    pub fn refuses_some(&self) -> bool {
+        self.require.is_some() || self.reject_replays
+    }
+
     pub fn apply_to(&self, receiver: Receiver) -> Receiver {
         let required = match self.require {
             None => Security::None,

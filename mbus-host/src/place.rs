@@ -17,7 +17,7 @@ impl Place {
 
     /// A line of the same source, from 1.
     #[must_use]
-    pub fn in_line(&self, line: u64) -> Self {
+    pub(crate) fn in_line(&self, line: u64) -> Self {
         Self { source: self.source.clone(), line: Some(line) }
     }
 

@@ -138,6 +138,12 @@ pub(crate) fn may_start(text: &[u8]) -> bool {
     date_fields(text).is_ok()
 }
 
+/// Whether `text` starts with a date in any order, such as `05/01/2026 `, which [`time`] may not take.
+pub(crate) fn looks_like_a_date(text: &[u8]) -> bool {
+    let fields = (number(1, 4), one_of("-/."), number(1, 2), one_of("-/."), number(1, 4));
+    (fields, not(one_of(".0123456789"))).parse(text).is_ok()
+}
+
 /// ```text
 /// date (T | _ | space) hh:mm [:ss [.fraction]] [Z | UTC | +hh[:mm]]
 /// ```

@@ -35,7 +35,7 @@ impl Family for Bfw240 {
             .then_some(&VENDOR)
     }
 
-    fn is_own_format(&self, _: &[u8]) -> bool {
+    fn is_own_format(&self, _: &Header, _: &[u8]) -> bool {
         true
     }
 

@@ -5,13 +5,10 @@
 use core::ops::Range;
 
 use chrono::NaiveDate;
-use mbus_app::{Decimal, Register, TimePoint, Value, dif};
+use mbus_app::{Decimal, Register, TimePoint, Value};
 use nom::Parser;
 
 use crate::TranslationWriter;
-
-/// How a decrypted payload starts that has no records, and says so in the standard's way.
-pub(crate) const MANUFACTURER_DATA_ONLY: [u8; 3] = [dif::FILLER, dif::FILLER, dif::MANUFACTURER_DATA];
 
 pub(crate) struct Field<T> {
     pub(crate) value: T,

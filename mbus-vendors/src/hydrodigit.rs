@@ -21,6 +21,7 @@ use crate::{
     field::{at, bcd_date},
     meter::{Model, maker::BMT},
     register::{CLOCK, DATE, ERROR_DATE, LITRES, VOLUME},
+    relayed::{RELAYED, is_look_alike},
 };
 
 static VENDOR: Vendor = Vendor::new("hydrodigit");
@@ -44,7 +45,7 @@ impl Family for Hydrodigit {
     fn recognise(&self, header: &Header) -> Option<&'static Vendor> {
         matches!(
             Model::of(header)?,
-            Model { maker: BMT, version: 0x13 | 0x15, device_type: 0x06 | 0x07, ci: 0x7A }
+            Model { maker: BMT, version: 0x13 | 0x15, device_type: 0x06 | 0x07, ci: 0x7A | RELAYED }
         )
         .then_some(&VENDOR)
     }
@@ -53,7 +54,7 @@ impl Family for Hydrodigit {
         let payload = telegram.payload();
         let parts = at(payload, payload.len() - telegram.manufacturer_data()?.len(), le_u8)?;
         // A part that is not known would move those behind it.
-        if parts.value & !(BATTERY | TAMPERING | LEAK | BACKFLOW | TOTALS) != 0 {
+        if is_look_alike(telegram) || parts.value & !(BATTERY | TAMPERING | LEAK | BACKFLOW | TOTALS) != 0 {
             return None;
         }
         let mut start = parts.place.end;

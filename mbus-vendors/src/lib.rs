@@ -49,6 +49,7 @@ mod kamstrup;
 mod meter;
 mod qundis;
 mod register;
+mod relayed;
 mod rfmtx1;
 mod sanxing;
 mod techem;

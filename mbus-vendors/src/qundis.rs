@@ -27,6 +27,7 @@ use crate::{
         maker::{LSE, QDS},
     },
     register::{DATE, ERROR_DATE},
+    relayed::{RELAYED, is_look_alike},
 };
 
 static VENDOR: Vendor = Vendor::new("qundis");
@@ -42,12 +43,13 @@ const AT_MONTHS_END: u64 = 17;
 pub struct QundisWalkBy;
 
 fn walk_by_record<'a>(telegram: &Telegram<'a>) -> Option<Record<'a>> {
-    telegram.records().flatten().find(|record| record.as_bytes().starts_with(&WALK_BY_HEAD))
+    let record = telegram.records().flatten().find(|record| record.as_bytes().starts_with(&WALK_BY_HEAD));
+    record.filter(|_| !is_look_alike(telegram))
 }
 
 impl Family for QundisWalkBy {
     fn recognise(&self, header: &Header) -> Option<&'static Vendor> {
-        matches!(Model::of(header)?, Model { maker: QDS | LSE, ci: 0x78, .. }).then_some(&VENDOR)
+        matches!(Model::of(header)?, Model { maker: QDS | LSE, ci: 0x78 | RELAYED, .. }).then_some(&VENDOR)
     }
 
     /// A radio module starts with the record `07 79`, whose data is the meter's address as in a long header.

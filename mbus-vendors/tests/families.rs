@@ -420,3 +420,26 @@ fn sanxing_alone_has_its_mark() {
         assert_eq!(ask(decoder(), &frame, |_| ()), Err(ErrorKind::WrongKey));
     }
 }
+
+#[test]
+fn a_gateways_wired_frame_of_a_radio_telegram_is_translated_and_no_other() {
+    let walk_by = walk_by("82 01 0000", "13 4131 45230100 3F3C 00000100 5F31 00200100");
+    for (meter, payload, first) in [
+        (meter("QDS", 1, 7), bytes(&walk_by), "volume: 12.345 m3"),
+        (meter("APA", 5, 7), apator_16("10 39300000")[2..].into(), "volume: 12.345 m3"),
+        (meter("ZRI", 0x0B, 0x16), bytes("0F 0000000000 10270000 39300000"), "volume: 12.345 m3"),
+        (meter("BMT", 0x13, 7), bytes("0C13 45230100 0F 04 05000000"), "volume (backward): 0.005 m3"),
+    ] {
+        let wired = |address, payload: &[u8]| {
+            let mut buffer = [0; 261];
+            Header::long(meter)
+                .build_frame(PrimaryAddress(address), payload, &mut buffer)
+                .unwrap()
+                .as_bytes()
+                .to_vec()
+        };
+        assert_eq!(translated(&wired(253, &payload))[0], first);
+        assert_eq!(translated(&wired(1, &payload)), NOTHING);
+        assert_eq!(records(&wired(253, &bytes("01 16 07"))), ["volume: 7 m3"]);
+    }
+}

@@ -180,9 +180,9 @@ impl Job<'_> {
         for item in
             inputs::readouts(&args.inputs).with_receiver(receiver).with_unpacking_limited(!is_streamed)
         {
+            self.lacks_an_input |= item.as_ref().is_err_and(|error| error.severity() == Severity::Fatal);
             let readout = match item {
                 Err(error) if error.readout().is_none() => {
-                    self.lacks_an_input |= error.severity() == Severity::Fatal;
                     self.progress.note(&error)?;
                     continue;
                 }

@@ -67,3 +67,17 @@ fn a_port_that_does_not_open_or_answer_ends_the_command() {
     let run = listen(&gateway(drop), "--receiver cul");
     assert!(run.status == 1 && run.stderr.contains("127.0.0.1"), "{}", run.stderr);
 }
+
+#[test]
+fn hex_lines_cannot_meet_a_demand() {
+    let run = listen("no-such-port", "--receiver cul --format hex --require decrypted");
+    assert!(run.status == 2 && run.stderr.contains("--format hex opens no telegram"), "{}", run.stderr);
+}
+
+#[test]
+fn a_key_without_its_flag_is_not_repeated() {
+    for slip in [KEY, &format!("--mode {KEY}"), &format!("--count={KEY}")] {
+        let run = listen("no-such-port", &format!("--receiver cul {slip}"));
+        assert!(run.status == 2 && !run.stderr.contains(KEY), "{}", run.stderr);
+    }
+}

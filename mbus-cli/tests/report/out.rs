@@ -119,3 +119,13 @@ fn a_signal_finishes_the_file_of_a_live_receiver() {
         assert_eq!(written, report("csv-10", &[], two_meters()).stdout);
     }
 }
+
+#[test]
+fn a_report_that_breaks_off_as_input_is_not_published_in_part() {
+    for source in ["xml-10", "json-1"] {
+        let whole = report(source, &[], two_meters()).stdout;
+        let folder = tempfile::tempdir().unwrap();
+        let run = report("json-2", &["--out", folder.path().to_str().unwrap()], &whole[..whole.len() - 9]);
+        assert_eq!((run.status, names(folder.path())), (2, vec![]), "{source}: {}", run.stderr);
+    }
+}

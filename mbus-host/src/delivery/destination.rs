@@ -1,6 +1,6 @@
 //! Tells a folder's path from a URL, and hands each file to the protocol that the URL names.
 
-use std::{fmt, path::PathBuf};
+use std::{fmt, net::Ipv4Addr, path::PathBuf};
 
 #[cfg(feature = "tcp")]
 use super::server::Server;
@@ -67,11 +67,21 @@ impl Scheme {
     }
 }
 
-/// A mistyped URL such as `ftp:/host` must not become a folder, where files would count as delivered.
+/// A mistyped URL such as `ftp:/host` or `ftp.example.com/in` must not become a folder, where files would count as delivered.
 fn is_path(text: &str) -> bool {
     let first_part = text.split(['/', '\\']).next().unwrap_or(text);
     let is_drive = matches!(first_part.as_bytes(), [_, b':']);
-    !text.is_empty() && !text.contains("://") && (is_drive || !first_part.contains(':'))
+    !text.is_empty()
+        && !text.contains("://")
+        && (is_drive || !first_part.contains(':'))
+        && !is_host(first_part)
+}
+
+fn is_host(name: &str) -> bool {
+    let is_top_level = |label: &str| label.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let labels: Vec<_> = name.split('.').collect();
+    let is_name = !labels.contains(&"") && matches!(labels[..], [_, _, .., last] if is_top_level(last));
+    is_name || name.parse::<Ipv4Addr>().is_ok()
 }
 
 /// A folder or a server that takes reports.
@@ -94,7 +104,7 @@ impl Destination {
         if url.is_none() && !is_path(url_or_path) {
             let starts = SCHEMES.map(|scheme| format!("{}://", scheme.name)).join(", ");
             return Err(Error::setup(format_args!(
-                "a URL starts with one of {starts}; a folder with a colon in its name starts with ./"
+                "a URL starts with one of {starts}; a folder that looks like a URL or a host starts with ./"
             )));
         }
         // Whoever gives a certificate believes that the line is encrypted.

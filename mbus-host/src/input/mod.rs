@@ -124,9 +124,12 @@ impl<'a> Readouts<'a> {
         Ok(self)
     }
 
-    /// Decodes with this receiver's keys, options and state, in the place of all meters given before.
+    /// Decodes with this receiver's keys, options and state, and with its meters if it has any.
     #[must_use]
-    pub fn with_receiver(mut self, receiver: Receiver) -> Self {
+    pub fn with_receiver(mut self, mut receiver: Receiver) -> Self {
+        if receiver.meters().iter().len() == 0 {
+            receiver.set_meters(self.context.receiver.meters().clone());
+        }
         self.context.receiver = receiver;
         self
     }

@@ -223,6 +223,9 @@ impl File {
 
     fn take_row(&mut self, row: Result<Row<'_>, report_templates::read::Error>, context: &mut Context) {
         let line = row.as_ref().map_or_else(|error| error.line(), Row::line);
+        // A file that never was a report has lost no readings.
+        let loses_the_rest = |kind: ErrorKind| kind.ends_report() && kind != ErrorKind::NotAReport;
+        let is_fatal = row.as_ref().is_err_and(|error| loses_the_rest(error.kind()));
         let taken = match row {
             Ok(row) => self.take_good_row(&row, context),
             Err(error) => match error.kind() {
@@ -233,7 +236,8 @@ impl File {
             },
         };
         if let Err(fault) = taken {
-            context.ready.push_back(Readout::failed_at(fault, self.place_of(Some(line))).into_result());
+            let item = Readout::failed_at(fault, self.place_of(Some(line))).into_result();
+            context.ready.push_back(if is_fatal { item.map_err(Error::into_fatal) } else { item });
         }
     }
 

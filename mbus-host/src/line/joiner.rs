@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, mem};
 
-use super::{Line, MAX_LINE_LEN, dump, json, parse, rtl_433};
+use super::{Line, MAX_LINE_LEN, dump, json, parse_as, rtl_433};
 use crate::{Fault, Received};
 
 /// rtl_433's longest messages have a few hundred members.
@@ -15,7 +15,7 @@ type Found = (u64, Result<Received, Fault>);
 #[derive(Debug)]
 pub(crate) struct Joiner {
     /// Whether the bytes are frames with a length field, without which a dump's end cannot be seen.
-    joins_dumps: bool,
+    takes_frames: bool,
     columns: Option<rtl_433::Columns>,
     open: Open,
     found: VecDeque<Found>,
@@ -40,8 +40,8 @@ enum Open {
 }
 
 impl Joiner {
-    pub(crate) fn new(joins_dumps: bool) -> Self {
-        Self { joins_dumps, columns: None, open: Open::Nothing, found: VecDeque::new() }
+    pub(crate) fn new(takes_frames: bool) -> Self {
+        Self { takes_frames, columns: None, open: Open::Nothing, found: VecDeque::new() }
     }
 
     pub(crate) fn pop(&mut self) -> Option<Found> {
@@ -62,7 +62,7 @@ impl Joiner {
             self.columns = Some(columns);
         } else if !matches!(line.trim_ascii(), b"[" | b"]") {
             let row = self.columns.and_then(|columns| columns.row(line));
-            self.add(number, row.unwrap_or_else(|| parse(line)));
+            self.add(number, row.unwrap_or_else(|| parse_as(line, self.takes_frames)));
         }
     }
 
@@ -89,7 +89,7 @@ impl Joiner {
 
     /// A row of another dump may well start with zeros, and so may bare records.
     fn may_start_dump(&self) -> bool {
-        self.joins_dumps && matches!(self.open, Open::Nothing)
+        self.takes_frames && matches!(self.open, Open::Nothing)
     }
 
     /// Adds the line to an open JSON text or dump with offsets, or else ends that.
@@ -131,7 +131,7 @@ impl Joiner {
             Ok(Line::Telegram(received)) => received,
             Err(fault) => return self.push_fault(number, fault),
         };
-        let may_be_row = self.joins_dumps && received.framing.is_none();
+        let may_be_row = self.takes_frames && received.framing.is_none();
         if let (Open::Rows(rows), true) = (&mut self.open, may_be_row) {
             match dump::step(&bytes_of(rows), rows[0].1.bytes.len(), &received.bytes) {
                 dump::Step::Foreign => {}

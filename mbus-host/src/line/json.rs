@@ -48,13 +48,14 @@ impl Object {
     }
 
     fn line(&self) -> Result<Line, Fault> {
+        let time = ["time", "timestamp", "created"].into_iter().find_map(|key| self.get(key));
+        let time = time.map(|time| time.as_str().map_or_else(|| time.to_string(), String::from));
+        let time = time.as_deref().map(str::as_bytes);
         if let Some(model) = self.text("model") {
-            let seconds = self.get("time").filter(|time| time.is_number()).map(Value::to_string);
-            let time = self.text("time").or(seconds.as_deref().map(str::as_bytes));
             return rtl_433::message(model, time, self.text("data"));
         }
         if let Some(hex) = self.text("telegram").or(self.text("frame")) {
-            return telegram(hex).map(Line::Telegram);
+            return Ok(Line::Telegram(telegram(hex)?.with_time(rtl_433::time_of(time)?)));
         }
         let keys_of_status = ["src", "enabled", "frequencies", "center_frequency"];
         if keys_of_status.iter().any(|key| self.get(key).is_some()) {

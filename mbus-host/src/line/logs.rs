@@ -14,7 +14,10 @@ use nom::{
     sequence::{delimited, preceded, terminated},
 };
 
-use super::{Form, Line, bracketed_time, cul, link, plain, telegram, unfinished};
+use super::{
+    Form, KEY_LEN, Line, bracketed_time, cul, is_whole_frame, link, plain, rtl_wmbus, telegram, unfinished,
+};
+use crate::time;
 
 /// A link header and nothing else. A shorter run of digits behind a label is some other number.
 const MIN_FRAME_DIGITS: usize = 20;
@@ -31,7 +34,11 @@ fn wmbusmeters(text: &[u8]) -> Form {
     let Some(end) = memchr::memrchr(b'|', rest) else { return Some(Err(unfinished())) };
     // Some versions mark the end of the header with `#`.
     let hex: Vec<u8> = rest[..end].iter().copied().filter(|byte| *byte != b'#').collect();
-    let time = memchr::memchr_iter(b'[', before).find_map(|at| bracketed_time(&before[at..]).ok());
+    let brackets = || memchr::memchr_iter(b'[', before);
+    let time = brackets().find_map(|at| bracketed_time(&before[at..]).ok());
+    if time.is_none() && brackets().any(|at| time::looks_like_a_date(&before[at + 1..])) {
+        return Some(Err(time::bad_time().at_byte(0)));
+    }
     Some(telegram(&hex).map(|received| Line::Telegram(received.with_time(time.map(|(_, time)| time)))))
 }
 
@@ -79,13 +86,23 @@ fn esphome(text: &[u8]) -> Form {
         |hex: &&[u8]| hex.iter().filter(|byte| byte.is_ascii_hexdigit()).count() >= MIN_FRAME_DIGITS;
     let found = match words().filter_map(|word| Some(frame(word).ok()?.1)).find(is_long) {
         Some(hex) => Some(telegram(hex).map(Line::Telegram)),
-        None => link::line(message).or_else(|| labelled(message).filter(Result::is_ok)),
+        None => rtl_wmbus::line(message)
+            .or_else(|| link::line(message))
+            .or_else(|| labelled(message).filter(Result::is_ok))
+            .or_else(|| words().find_map(unlabelled_frame)),
     };
     let level = words().find_map(|word| level(word).ok()).map(|(_, dbm)| dbm).filter(|dbm| *dbm < 0);
     Some(found.unwrap_or(Ok(Line::Chatter)).map(|line| match line {
         Line::Telegram(received) => Line::Telegram(received.with_rssi(level)),
         other => other,
     }))
+}
+
+/// Hex behind words that are not known is a telegram only if it states its own length.
+fn unlabelled_frame(word: &[u8]) -> Form {
+    let received = telegram(hex_run(word).ok()?.1).ok()?;
+    let is_long = received.bytes.len() > KEY_LEN;
+    (is_long && is_whole_frame(&received.bytes)).then_some(Ok(Line::Telegram(received)))
 }
 
 /// One word of hex, or pairs of digits with the same mark between them.

@@ -29,6 +29,9 @@ use crate::{Fault, Received, Time, time};
 
 pub(crate) const MAX_LINE_LEN: usize = 64 << 10;
 
+/// Logs and links hold keys too, which must not be taken for telegrams and printed.
+const KEY_LEN: usize = 16;
+
 /// What one line holds.
 #[derive(Debug)]
 enum Line {
@@ -43,6 +46,11 @@ enum Line {
 type Form = Option<Result<Line, Fault>>;
 
 fn parse(line: &[u8]) -> Result<Line, Fault> {
+    parse_as(line, true)
+}
+
+/// Bytes that are no frames come from no CUL stick, even if they start with a `b`.
+fn parse_as(line: &[u8], are_frames: bool) -> Result<Line, Fault> {
     let line = without_colours(line);
     let line = without_padding(&line);
     if matches!(line, [] | [b'#', ..]) {
@@ -52,7 +60,7 @@ fn parse(line: &[u8]) -> Result<Line, Fault> {
         return Ok(Line::Chatter);
     }
     let (time, rest) = leading_time(line)?;
-    let parsed = cul::line(rest).unwrap_or_else(|| {
+    let parsed = cul::line(rest).filter(|_| are_frames).unwrap_or_else(|| {
         plain(rest).or_else(|fault| {
             let forms = [rtl_wmbus::line, rtl_433::row_without_header, logs::line, link::line];
             forms.iter().find_map(|form| form(rest)).unwrap_or(Err(fault))
@@ -118,6 +126,15 @@ fn rssi(input: &[u8]) -> IResult<&[u8], i16> {
 fn telegram(text: &[u8]) -> Result<Received, Fault> {
     let bytes = hex::bytes(text)?;
     if bytes.is_empty() { Err(unfinished()) } else { Ok(Received::new(bytes)) }
+}
+
+/// Whether the bytes are just as many as a wired frame or a radio frame without CRCs says.
+fn is_whole_frame(bytes: &[u8]) -> bool {
+    match *bytes {
+        [0x68, len, _, 0x68, ..] if bytes.len() == usize::from(len) + 6 => true,
+        [len, ..] => bytes.len() == usize::from(len) + 1,
+        [] => false,
+    }
 }
 
 fn unfinished() -> Fault {

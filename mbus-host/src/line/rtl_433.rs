@@ -13,7 +13,7 @@ use mbus_app::Framing;
 use memchr::memmem;
 
 use super::{Form, Line, telegram, unfinished};
-use crate::{Fault, Time};
+use crate::{Fault, Time, time};
 
 pub(super) const MODEL: &str = "Wireless-MBus";
 /// A link header and nothing else.
@@ -44,11 +44,18 @@ pub(super) fn message(model: &[u8], time: Option<&[u8]>, data: Option<&[u8]>) ->
         }
         _ => {}
     }
-    Ok(Line::Telegram(received.with_time(time.and_then(time_of)).with_framing(Framing::Stripped)))
+    Ok(Line::Telegram(received.with_time(time_of(time)?).with_framing(Framing::Stripped)))
 }
 
 /// A date or seconds since 1970. A replayed recording has neither, but `@0.037023s`.
-fn time_of(text: &[u8]) -> Option<Time> {
+pub(super) fn time_of(text: Option<&[u8]>) -> Result<Option<Time>, Fault> {
+    match text.map(|text| (date_or_seconds(text), time::looks_like_a_date(text))) {
+        Some((None, true)) => Err(time::bad_time()),
+        found => Ok(found.and_then(|(time, _)| time)),
+    }
+}
+
+fn date_or_seconds(text: &[u8]) -> Option<Time> {
     let text = str::from_utf8(text).ok()?;
     let seconds = text.split('.').next()?.parse::<u32>().ok().filter(|seconds| *seconds >= 1_000_000_000);
     match seconds {
@@ -90,7 +97,7 @@ pub(super) fn is_other_device(line: &[u8]) -> bool {
         return false;
     }
     let mut cells = cells(line);
-    matches!([cells.next(), cells.next(), cells.next()], [Some(time), Some([]), Some([])] if time_of(time).is_some())
+    matches!([cells.next(), cells.next(), cells.next()], [Some(time), Some([]), Some([])] if date_or_seconds(time).is_some())
         && cells
             .next()
             .is_some_and(|model| model != MODEL.as_bytes() && !model.iter().all(u8::is_ascii_hexdigit))

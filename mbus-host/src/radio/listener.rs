@@ -40,7 +40,7 @@ pub struct Listener {
 
 impl Listener {
     /// The limit unless [`with_silence_limit`](Self::with_silence_limit) sets another.
-    pub const DEFAULT_SILENCE_LIMIT: Duration = Duration::from_secs(30 * 60);
+    const DEFAULT_SILENCE_LIMIT: Duration = Duration::from_secs(30 * 60);
 
     /// A listener to modes T and C, at the model's usual baud rate. It opens the port when it is first asked.
     pub fn new(port: PortName, model: Model) -> Self {
@@ -70,7 +70,7 @@ impl Listener {
         Self { baud_rate, ..self }
     }
 
-    /// The same, setting the receiver up again when no telegram has come for this long.
+    /// The same, setting the receiver up again when no telegram has come for this long. The default is 30 minutes.
     #[must_use]
     pub fn with_silence_limit(self, silence_limit: Duration) -> Self {
         Self { silence_limit, ..self }

@@ -30,7 +30,7 @@ pub struct Player {
 
 impl Player {
     /// The level in dBm of a telegram that is given none.
-    pub const DEFAULT_RSSI: i16 = -70;
+    const DEFAULT_RSSI: i16 = -70;
 
     /// A receiver that has nothing to hear yet.
     pub const fn new(model: Model) -> Self {

@@ -144,6 +144,10 @@ fn doubt_about(readout: &Readout) -> Option<Error> {
         _ if has_unprotected => {
             Error::warning("unprotected", "some records are not protected, which a report cannot show")
         }
+        _ if !readout.contained().is_empty() => Error::warning(
+            "container",
+            "a container is written as hex, so the values of the radio meter in it get no columns",
+        ),
         _ if has_records => return None,
         None | Some(Content::Empty | Content::FormatFrame | Content::Fragment) => return None,
         Some(content) => {

@@ -71,8 +71,15 @@ fn a_name_cannot_leave_the_folder() {
 
 #[test]
 fn a_mistyped_url_is_no_folder() {
-    for text in ["", "ftp:/u:secret@localhost", "http:localhost", "u:secret@localhost/in", "sftp://localhost"]
-    {
+    for text in [
+        "",
+        "ftp:/u:secret@localhost",
+        "http:localhost",
+        "u:secret@localhost/in",
+        "sftp://localhost",
+        "127.0.0.1/in",
+        "ftp.example.com",
+    ] {
         let error = Destination::new(text, &Options::new()).unwrap_err();
         assert!(Protocol::of(text).is_none() && !format!("{error} {error:?}").contains("secret"), "{text}");
     }

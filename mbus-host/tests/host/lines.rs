@@ -240,3 +240,48 @@ fn a_time_that_cannot_be_read_is_never_dropped() {
         assert!(format!("{time} {line}").parse::<Received>().is_err(), "{time}");
     }
 }
+
+#[test]
+fn a_time_beside_a_telegram_is_taken_or_refused_and_never_dropped() {
+    let air = hex(&stripped());
+    for time in [r#""time":"2026-01-05T12:00:00Z""#, r#""timestamp":1767614400"#] {
+        let readout = only(format!(r#"{{{time},"telegram":"{air}"}}"#));
+        assert_eq!(readout.created().unwrap().to_string(), "2026-01-05T12:00:00Z");
+    }
+    for line in [
+        format!(r#"{{"time":"05/01/2026 12:00","telegram":"{air}"}}"#),
+        format!(r#"{{"time":"2026-13-01 00:00:00","model":"Wireless-MBus","data":"{air}"}}"#),
+        format!("[05/01/2026 10:00:00] telegram=|{air}|"),
+    ] {
+        assert_eq!(summary_of(format!("{air}\n{line}")), [SEVEN, "time"], "{line}");
+    }
+    assert_eq!(summary_of(format!("[192.0.2.7] [12:00:00] telegram=|{air}|")), [SEVEN]);
+}
+
+#[test]
+fn a_telegram_is_found_behind_unknown_words_and_a_key_is_not() {
+    let (air, secret) = (hex(&stripped()), "0f0102030405060708090a0b0c0d0e0f");
+    for line in [
+        format!("[12:00:01][I][main:1]: T1;1;1;2026-01-01 12:00:00.000;117;102;00000007;0x{air}"),
+        format!("[12:00:02][D][wmbus:1]: Received some bytes: {air}\n[12:00:02][D][wmbus:1]: Key: {secret}"),
+        format!("https://example.org/?key={secret}&data={air}"),
+        format!("https://example.org/{}/{air}", secret.replacen("0f", "77", 1)),
+    ] {
+        assert_eq!(summary_of(&line), [SEVEN], "{line}");
+    }
+}
+
+#[test]
+fn bare_records_that_start_with_b_are_no_line_of_a_cul() {
+    let receiver = Receiver::new().with_framing(Framing::Records).with_skip(1);
+    let line = format!("b1{}", "041315310000".repeat(4));
+    assert_eq!(summary(read_from("input", line.as_bytes()).with_receiver(receiver)), [" 12.565"]);
+}
+
+#[test]
+fn a_receiver_without_meters_keeps_those_given_before() {
+    let samples = std::path::Path::new("../samples");
+    let readouts =
+        read(samples.join("telegrams.hex")).unwrap().with_meters(samples.join("meters.csv")).unwrap();
+    assert_eq!(readouts.with_receiver(Receiver::new()).map(Result::unwrap).count(), 3);
+}

@@ -117,3 +117,11 @@ fn a_file_has_the_name_and_the_headers_of_its_gateway() {
         ["3105", "csv-3", "xml-10", "json-1"].map(|template| file(template).content_type().to_owned());
     assert_eq!(types, ["application/octet-stream", "text/csv", "application/xml", "application/json"]);
 }
+
+#[test]
+fn a_decoded_report_says_that_a_container_stays_closed() {
+    let carrier = wired("1", &container(&encoded(radio("7", Framing::Stripped), &VOLUME)));
+    let mut report = Report::new("2108".parse().unwrap()).with_serial("1");
+    report.add(only(hex(&carrier))).unwrap();
+    assert_eq!(Vec::from_iter(report.take_notes().iter().map(Error::kind)), ["container"]);
+}

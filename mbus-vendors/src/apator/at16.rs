@@ -1,7 +1,7 @@
 //! Apator's AT-WMBUS-16-2 on water meters. It uses ordinary mode 5, very often with a key of zeros.
 //!
 //! ```text
-//! 0      2   3                    10                                       last 2
+//!        0   1                     8                                        last 2
 //! 2F 2F  0F  clock and status (7)  items, each a tag and its data | FF ...  CRC, high byte first
 //!        \------------------------- the CRC covers this -----------------/
 //! ```
@@ -16,16 +16,17 @@ use wmbus::family::{Mode5Variant, link_crc};
 use super::{CI_WRAPPER, wrapper_len};
 use crate::{
     Family, TranslationWriter, Vendor,
-    field::{MANUFACTURER_DATA_ONLY, at},
+    field::at,
     meter::{
         Model,
         maker::{APA, APT},
     },
     register::{LITRES, VOLUME},
+    relayed::{RELAYED, lacks_dif, place_of_dif},
 };
 
 static VENDOR: Vendor = Vendor::new("apator-16");
-const FIRST_ITEM: usize = 10;
+const FIRST_ITEM: usize = 8;
 const VOLUME_TAG: u8 = 0x10;
 /// Where the first CI stands in a frame's body.
 const FIRST_CI: usize = 9;
@@ -35,7 +36,7 @@ const FIRST_CI: usize = 9;
 pub struct Apator16;
 
 const fn is_own(model: Model) -> bool {
-    matches!(model, Model { maker: APA | APT, version: 0x05, device_type: 0x06 | 0x07, ci: 0x7A })
+    matches!(model, Model { maker: APA | APT, version: 0x05, device_type: 0x06 | 0x07, ci: 0x7A | RELAYED })
 }
 
 impl Family for Apator16 {
@@ -55,18 +56,17 @@ impl Family for Apator16 {
         }
     }
 
-    fn is_own_format(&self, payload: &[u8]) -> bool {
-        !payload.starts_with(&MANUFACTURER_DATA_ONLY)
+    fn is_own_format(&self, header: &Header, payload: &[u8]) -> bool {
+        lacks_dif(header, payload)
     }
 
     fn translate(&self, telegram: &Telegram<'_>, out: &mut TranslationWriter<'_>) -> Option<()> {
         let (plain, crc) = telegram.payload().split_last_chunk()?;
-        if !plain.starts_with(&MANUFACTURER_DATA_ONLY)
-            || link_crc(plain.get(2..)?) != u16::from_be_bytes(*crc)
-        {
+        let dif = place_of_dif(telegram)?;
+        if link_crc(plain.get(dif..)?) != u16::from_be_bytes(*crc) {
             return None;
         }
-        let mut item = FIRST_ITEM;
+        let mut item = dif + FIRST_ITEM;
         while let tag = *plain.get(item)?
             && tag != VOLUME_TAG
         {

@@ -1,7 +1,8 @@
 //! What solvimus's CSV, XML and JSON reports say alike about a value, and the readings of its cells.
 
 use chrono::{DateTime, NaiveDateTime};
-use mbus_app::{Decimal, Modifier, Record, Unit, Value};
+use mbus_app::{Decimal, Modifier, Record, Unit, Value, hex_digits};
+use memchr::memrchr;
 
 use super::{
     cell::Datum,
@@ -155,13 +156,26 @@ fn first_suffix(text: &[u8]) -> Option<(Modifier, &[u8])> {
     SUFFIXES
         .iter()
         .find_map(|(modifier, suffix)| Some((*modifier, text::strip_prefix(text, suffix.as_bytes())?)))
+        .or_else(|| named_vife(text))
+}
+
+/// ` (VIFE 3C)` or ` (VIFE FC 01)`, which a conversion writes for a modifier that has no suffix.
+fn named_vife(text: &[u8]) -> Option<(Modifier, &[u8])> {
+    let (codes, rest) = text::split_once(text.strip_prefix(b" (VIFE ")?, b')')?;
+    let modifier = match *codes {
+        [b'F', b'C', b' ', high, low] => Modifier::from_extended_vife(hex_digits::decode([high, low])?),
+        [high, low] => Modifier::from_vife(hex_digits::decode([high, low])?),
+        _ => return None,
+    };
+    Some((modifier, rest))
 }
 
 /// Splits `Volume (Data error)` into its word and all its suffixes.
 fn without_suffixes(description: &[u8]) -> (&[u8], &[u8]) {
     let mut word = description;
-    while let Some(shorter) =
-        SUFFIXES.iter().find_map(|(_, suffix)| text::strip_suffix(word, suffix.as_bytes()))
+    while let Some(start) = memrchr(b'(', word).and_then(|bracket| bracket.checked_sub(1))
+        && let (shorter, last) = word.split_at(start)
+        && matches!(first_suffix(last), Some((_, [])))
     {
         word = shorter;
     }

@@ -81,7 +81,7 @@ impl<'p> Fields<'p> {
             point,
             own_words,
             word: word.or(library_name).unwrap_or(RESERVED_WORD),
-            names_vifes: shows == Shows::Register && point.quantity.is_some() && point.codes().is_none(),
+            names_vifes: shows != Shows::Words && point.quantity.is_some() && point.codes().is_none(),
             unit,
             exponent: exponent.saturating_sub(unit_exponent),
         }

@@ -118,14 +118,19 @@ fn a_template_that_needs_more_names_it_and_the_meter() {
 
 #[test]
 fn a_reading_with_modifiers_never_passes_for_the_plain_quantity() {
-    for target in ["xml-10", "json-2"] {
+    for target in ["xml-8", "xml-10", "json-1", "json-2"] {
         let report = converted("01 93 3c 07 01 93 fc 01 07 01 93 00 07", "2108", target);
         let descriptions: Vec<_> =
             read(report.as_bytes())[0].1.iter().map(|reading| reading.description().unwrap()).collect();
         assert_eq!(descriptions, ["Volume (VIFE 3C)", "Volume (VIFE FC 01)", "Volume"]);
+        let meaning = |reading: &Reading<'_>| (reading.quantity(), reading.modifiers().next());
+        let modifiers = [Some(Modifier::from_vife(0x3C)), Some(Modifier::from_extended_vife(1)), None];
+        assert_eq!(
+            Vec::from_iter(read(report.as_bytes())[0].1.iter().map(meaning)),
+            modifiers.map(|modifier| (Some(Quantity::Volume), modifier))
+        );
     }
     assert!(converted("01 93 3c 07", "2111", "json-2").contains(r#""DESCRIPTION":"Volume","#));
-    assert!(converted("01 93 3c 07", "2108", "json-1").contains(r#""DESCRIPTION":"Volume","#));
 }
 
 #[test]

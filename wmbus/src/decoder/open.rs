@@ -108,7 +108,7 @@ impl Decoder<'_> {
             None => self.opener.open_transport(layers, message, content, variant, workspace)?,
         };
         if let Some(family) = family {
-            payload.content = family.content_of(&payload);
+            payload.content = family.content_of(layers.header(), &payload);
         }
         Ok((payload, counter))
     }

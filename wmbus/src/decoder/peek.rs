@@ -30,7 +30,7 @@ impl Decoder<'_> {
         let Some(family) = families.recognise(layers.header()) else {
             return Ok(layers.telegram(payload));
         };
-        payload.content = family.content_of(&payload);
+        payload.content = family.content_of(layers.header(), &payload);
         family.translate(layers.telegram(payload), workspace)
     }
 }

@@ -51,7 +51,7 @@ pub trait Family: Sync {
     }
 
     /// Whether the plain `payload` must not be read as records, although its CI announces them.
-    fn is_own_format(&self, _payload: &[u8]) -> bool {
+    fn is_own_format(&self, _header: &Header, _payload: &[u8]) -> bool {
         false
     }
 

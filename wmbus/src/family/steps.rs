@@ -102,9 +102,9 @@ impl Recognised<'_> {
     }
 
     /// What a plain payload really is. Bytes that are read as records by mistake give wrong values.
-    pub(crate) fn content_of(self, payload: &Payload<'_>) -> Content {
+    pub(crate) fn content_of(self, header: &Header, payload: &Payload<'_>) -> Content {
         match payload.content {
-            Content::Records if self.family.is_own_format(payload.bytes) => Content::Manufacturer,
+            Content::Records if self.family.is_own_format(header, payload.bytes) => Content::Manufacturer,
             content => content,
         }
     }

@@ -78,6 +78,7 @@ fn messages_share_a_connection_and_keep_their_topics() {
         socket.write_all(&[0x40, 2, 0, 1]).unwrap();
         let second = read_packet(&mut socket);
         socket.write_all(&[0x40, 2, 0, 2]).unwrap();
+        assert_eq!(read_packet(&mut socket).0, 0xE0, "DISCONNECT");
         [first, second]
     });
     let broker = Destination::new(&format!("mqtt://{address}/a/b"), &options()).unwrap();
