@@ -5,11 +5,12 @@
 #[doc = include_str!("../../README.md")]
 struct Readme;
 
-/// So do those about manufacturers' payloads.
+/// So do those about firmware and manufacturers' payloads.
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/firmware.md")]
 #[doc = include_str!("../../docs/extending.md")]
 #[doc = include_str!("../../docs/vendors.md")]
-struct Vendors;
+struct Manual;
 
 pub mod callgrind;
 pub mod corpus;

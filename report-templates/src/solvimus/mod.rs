@@ -28,6 +28,8 @@
 pub(crate) mod column;
 mod csv;
 mod grouping;
+#[cfg(feature = "std")]
+mod known_attributes;
 mod list;
 mod map;
 mod raw;

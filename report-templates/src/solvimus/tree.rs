@@ -12,6 +12,8 @@
 
 use mbus_app::{Decimal, Text};
 
+#[cfg(feature = "std")]
+use super::known_attributes::KnownAttributes;
 use super::{
     grouping::{Depth, Grouping, Held, Meter},
     list::Item,
@@ -40,7 +42,7 @@ pub(super) fn write(
     let entries = grouping.link_entries()?;
 
     out.ascii(if out.style.encoding == Encoding::Latin1 { syntax.latin1_start } else { syntax.utf8_start });
-    let mut tree = Tree { layout, settings, out, is_first: true };
+    let mut tree = Tree::new(layout, settings, out);
     tree.start(&syntax.muc);
     tree.text("MUC_ID", settings.serial);
     tree.text("VERSION", layout.version);
@@ -68,10 +70,23 @@ struct Tree<'t, 's> {
     out: &'t mut Out<'s>,
     /// The next attribute or child is the first of its list, so JSON needs no comma before it.
     is_first: bool,
+    #[cfg(feature = "std")]
+    known: KnownAttributes,
 }
 
 /// The elements.
-impl Tree<'_, '_> {
+impl<'t, 's> Tree<'t, 's> {
+    fn new(layout: &'t TreeLayout, settings: &'t Settings<'t>, out: &'t mut Out<'s>) -> Self {
+        Self {
+            layout,
+            settings,
+            out,
+            is_first: true,
+            #[cfg(feature = "std")]
+            known: KnownAttributes::default(),
+        }
+    }
+
     /// `first` is the index of the meter's first entry.
     fn write_meter(
         &mut self,
@@ -150,7 +165,7 @@ impl Tree<'_, '_> {
             grouping.hold(cell.content.entry, held)?;
             held.entry.point_at(cell.content.position as usize, &mut |point| {
                 let (exponent, _) = *first.get_or_insert_with(|| {
-                    self.write_data_attributes(&held.entry, point);
+                    self.write_or_repeat_data_attributes(&held.entry, point);
                     // XML has all attributes before the children, and JSON has these behind them.
                     if self.layout.has_register && !self.is_json() {
                         self.write_register(point.register(), number);
@@ -169,6 +184,16 @@ impl Tree<'_, '_> {
         }
         self.out.ascii(element.end);
         Ok(())
+    }
+
+    fn write_or_repeat_data_attributes(&mut self, entry: &AnyEntry<'_>, point: &DataPoint<'_>) {
+        let Self { layout, settings, .. } = *self;
+        let write = |out: &mut Out<'_>| Tree::new(layout, settings, out).write_data_attributes(entry, point);
+        #[cfg(feature = "std")]
+        self.known.write(settings, entry, point, self.out, write);
+        #[cfg(not(feature = "std"))]
+        write(self.out);
+        self.is_first = false;
     }
 
     fn write_data_attributes(&mut self, entry: &AnyEntry<'_>, point: &DataPoint<'_>) {

@@ -157,7 +157,7 @@ fn changes_unit(point: &DataPoint<'_>) -> bool {
 }
 
 /// Whether it is a date that its quantity's word does not announce.
-fn is_date(point: &DataPoint<'_>) -> bool {
+pub(super) fn is_date(point: &DataPoint<'_>) -> bool {
     if point.modifiers.is_empty() && point.notes().is_none() {
         return false;
     }

@@ -7,7 +7,7 @@ use report_templates::{
     read::{Content, CsvReader, Error, Reader, Row},
 };
 
-use super::{bytes, config, elvaco, elvaco_text, wired};
+use super::{bytes, config, elvaco, elvaco_text, solvimus, wired};
 
 /// Records with DIFEs, VIFEs, a plain-text unit, a manufacturer's VIF, a text and a date, and then DIF `0F`.
 const RECORDS: &str = "0313153100 8c10863c09040000 027c036162631234 01ff0705 0dfd1103414243 426c5f2c 0f01";
@@ -64,6 +64,37 @@ fn layouts_that_differ_in_one_bit_keep_their_own_headings() {
     }
     for template in ["2108", "2110", "2112", "2115"] {
         assert!(checked_rows(&checked_report(template, &entries)) >= entries.len());
+    }
+}
+
+#[test]
+fn values_that_differ_in_one_bit_keep_their_own_attributes() {
+    // The first is a date or a number, as its data has it.
+    let usual = bytes(&format!("02 93 39 5f2c {RECORDS}"));
+    let mut entries = Vec::new();
+    for bit in 0..8 * usual.len() {
+        let mut other = usual.clone();
+        other[bit / 8] ^= 1 << (bit % 8);
+        entries.push(wired(bit as u32, &other));
+    }
+    let frames = ["72 78563412 3a63 01 04", "76 12345678 3a63 01 07"]
+        .map(|header| bytes(&format!("08 05 {header} 00 00 0000 027c036162631234")));
+    for frame in &frames {
+        let frame = mbus_frame::LongFrame::parse_stored(frame).unwrap();
+        entries.push(Entry::new(Telegram::from_frame(frame).unwrap(), entries[0].created()));
+    }
+    for template in ["xml-8", "xml-10", "json-1"] {
+        let write = |report: report_templates::solvimus::Report<'_>| {
+            let mut text = Vec::new();
+            report.write(&entries, &mut text).unwrap();
+            text
+        };
+        // A writer that must ask its caller keeps nothing.
+        let no_label = |_: &Entry<'_>, _: &mbus_app::Record<'_>| None::<&str>;
+        assert!(
+            write(solvimus(template)) == write(solvimus(template).with_value_labels(&no_label)),
+            "{template}"
+        );
     }
 }
 
