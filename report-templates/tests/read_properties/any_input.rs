@@ -100,10 +100,12 @@ pub fn check(bytes: &[u8], piece_len: usize) {
     if is_utf16 {
         return;
     }
-    // Only `Reader` takes XML and JSON, which may start on any line.
+    // Only `Reader` takes XML and JSON, which may start on any line, or behind a row that lacks its line end.
     let may_open_document = |line: &[u8]| {
         let first = line.iter().find(|byte| byte.is_ascii_graphic());
+        let holds = |start: &str| line.windows(start.len()).any(|part| part == start.as_bytes());
         matches!(first, Some(b'<' | b'{' | b'['))
+            || ["<?xml ", "<interface ", "\"muc\""].into_iter().any(holds)
     };
     let has_document = text.split(|byte| matches!(byte, b'\n' | b'\r')).any(may_open_document);
     if let Some(in_pieces) = read_in_pieces(bytes, piece_len).filter(|_| !has_document) {
