@@ -122,7 +122,9 @@ impl Wire {
         operation: &mut O,
         mut on_item: impl FnMut(O::Item<'_>),
     ) -> Result<(), ErrorKind> {
-        while let Some(()) = self.next(operation, &mut on_item)? {}
+        // Rust 1.89 takes `&mut on_item` only for an operation that borrows nothing.
+        #[expect(clippy::redundant_closure)]
+        while let Some(()) = self.next(operation, |item| on_item(item))? {}
         Ok(())
     }
 
