@@ -86,7 +86,8 @@ impl Out<'_> {
         let end = self.len + bytes.len();
         match self.buffer.get_mut(self.len..end) {
             Some(room) => {
-                room.copy_from_slice(bytes);
+                // `copy_from_slice` would link a panic.
+                room.iter_mut().zip(bytes).for_each(|(slot, byte)| *slot = *byte);
                 self.len = end;
             }
             None => self.send_with(bytes),
