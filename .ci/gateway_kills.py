@@ -69,6 +69,8 @@ class FlakyServer:
 
 
 def identify(readouts: list[Any]) -> Counter[tuple[str, str, Any]]:
+    for own in readouts:
+        expect(bool(own["records"]), f"a telegram has no records: {own}")
     return Counter((own["id"], own["created"], own["records"][0]["value"]) for own in readouts)
 
 

@@ -41,9 +41,9 @@ def free_port() -> int:
 
 
 def water_telegram(meter: int, litres: int) -> str:
-    """A plain radio telegram of the manufacturer XYZ."""
+    """A plain radio telegram of the manufacturer XYZ. Only its fillers are lost if its end passes for a CRC."""
     address = bytes.fromhex(f"{meter:08}")[::-1].hex()
-    return f"14443a63{address}01077a010000000413{litres.to_bytes(4, 'little').hex()}"
+    return f"16443a63{address}01077a010000000413{litres.to_bytes(4, 'little').hex()}2f2f"
 
 
 def json_lines(text: str | bytes) -> list[Any]:

@@ -38,7 +38,7 @@ impl Interpretation {
     }
 
     /// A code with its modifiers in wire order.
-    #[inline]
+    #[cfg_attr(not(target_os = "none"), inline(always))]
     pub(crate) fn of(meaning: Meaning, modifiers: impl IntoIterator<Item = Modifier>) -> Self {
         let mut result = Self::plain(meaning);
         // A multiplier also applies to the unit that a later modifier puts in place.

@@ -56,6 +56,11 @@ impl Splitter {
     /// `is_all` says that no more text will come.
     pub(super) fn split(&mut self, text: &mut [u8], is_all: bool, cells: &mut [Cell]) -> Result<usize, Need> {
         loop {
+            // Most cells of a solvimus row are empty ones that fill it up.
+            while text.get(self.position) == Some(&self.separator) {
+                self.position += 1;
+                self.count += 1;
+            }
             let next = self.next_cell(text, is_all)?;
             let quotes = if next.form == Form::Quoted { 2 } else { 0 };
             if next.range.len() > quotes {
