@@ -133,3 +133,14 @@ fn an_error_names_its_target_and_has_a_stable_name() {
     assert_eq!(error.to_string(), "address 253: a meter cannot have this address; use 0 to 250");
     assert_eq!(error.kind().name(), "invalid-address");
 }
+
+#[test]
+fn another_meter_that_fits_the_selection_does_not_continue_a_readout() {
+    let wildcard: SecondaryAddress = "1234567f".parse().unwrap();
+    let mut clean = Wire::new(&[meter(5)]);
+    assert_eq!(clean.read(wildcard).1, Ok(()));
+    let second_request = clean.controls().iter().rposition(|control| *control == 0x5B).unwrap();
+    let other = Instead(Meter::new(identity(0x1234_5679), 5, &[7, 8, 9]).telegrams.remove(1));
+    let mut wire = Wire::new(&[meter(5)]).with_faults(&[(second_request, other)]);
+    assert_eq!(wire.read(wildcard), (meter(5).telegrams, Ok(())));
+}
