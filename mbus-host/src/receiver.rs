@@ -238,8 +238,21 @@ impl Receiver {
     }
 
     fn open(&mut self, received: &Received) -> Readout {
-        let Options { framing, skip, .. } = self.options;
-        let framing = framing.or(received.framing);
+        let framing = self.options.framing.or(received.framing);
+        let readout = self.open_as(framing, received);
+        // One stripped frame in 65,536 ends in what passes for the CRC of format B, and then seems to lack the end
+        // of its ciphertext. That its key opens it settles the doubt.
+        if framing.is_none() && readout.fault().is_some_and(|fault| fault.kind() == "truncated") {
+            let stripped = self.open_as(Some(Framing::Stripped), received);
+            if stripped.fault().is_none() && stripped.security() >= Some(Security::Decrypted) {
+                return stripped;
+            }
+        }
+        readout
+    }
+
+    fn open_as(&mut self, framing: Option<Framing>, received: &Received) -> Readout {
+        let skip = self.options.skip;
         let Some(bytes) = received.bytes.get(skip..) else {
             let fault =
                 Fault::new("truncated", format_args!("there are fewer than the {skip} bytes to skip"));

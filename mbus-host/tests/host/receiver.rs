@@ -114,3 +114,14 @@ fn the_records_of_an_echoed_request_are_no_readings() {
     report.add(readout).unwrap();
     assert!(report.is_empty());
 }
+
+#[test]
+fn a_stripped_frame_whose_ciphertext_ends_like_a_crc_is_not_lost() {
+    let line =
+        "2e443a630100000001077a01002005310fe00097df24901221a5a8b71a548bc17db476a97d90fd61d185e72a6dc4ae";
+    let mut receiver = Receiver::new().with_key(Key::new(1u128.to_be_bytes()));
+    let readout = receiver.receive(line.parse().unwrap()).unwrap();
+    assert_eq!(readout.current_in(Quantity::Volume, Unit::LITRE).unwrap(), 32_283.into());
+    let stated = receiver.with_framing(Framing::FormatB).receive(line.parse().unwrap());
+    assert_eq!(stated.unwrap_err().kind(), "truncated");
+}
