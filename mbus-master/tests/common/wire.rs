@@ -123,7 +123,6 @@ impl Wire {
         mut on_item: impl FnMut(O::Item<'_>),
     ) -> Result<(), ErrorKind> {
         // Rust 1.89 takes `&mut on_item` only for an operation that borrows nothing.
-        #[expect(clippy::redundant_closure)]
         while let Some(()) = self.next(operation, |item| on_item(item))? {}
         Ok(())
     }
