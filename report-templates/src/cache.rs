@@ -7,11 +7,18 @@ use core::fmt;
 use std::boxed::Box;
 
 use hashbrown::HashMap;
+use mbus_app::Record;
 
 /// The bytes that a cache may hold, which is enough for a few thousand layouts.
 const CAPACITY: usize = 4 << 20;
 /// About what an entry takes beside its key and its content.
 const OVERHEAD: usize = 256;
+
+/// A record's bytes up to its data, for a key. A counter of the fixed data structure has none that say what it is.
+pub(crate) fn codes_of<'a>(record: &Record<'a>) -> Option<&'a [u8]> {
+    let bytes = record.as_bytes();
+    bytes.get(..bytes.len().checked_sub(record.data().len())?).filter(|_| !record.dif().is_empty())
+}
 
 pub(crate) struct Cache<V> {
     entries: HashMap<Box<[u8]>, V>,

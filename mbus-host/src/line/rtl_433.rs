@@ -49,9 +49,9 @@ pub(super) fn message(model: &[u8], time: Option<&[u8]>, data: Option<&[u8]>) ->
 
 /// A date or seconds since 1970. A replayed recording has neither, but `@0.037023s`.
 pub(super) fn time_of(text: Option<&[u8]>) -> Result<Option<Time>, Fault> {
-    match text.map(|text| (date_or_seconds(text), time::looks_like_a_date(text))) {
-        Some((None, true)) => Err(time::bad_time()),
-        found => Ok(found.and_then(|(time, _)| time)),
+    match text.and_then(date_or_seconds) {
+        None if text.is_some_and(time::looks_like_a_date) => Err(time::bad_time()),
+        found => Ok(found),
     }
 }
 

@@ -86,7 +86,7 @@ pub(crate) struct Origin {
     /// In the place of `telegram` if that could not be opened: its header, and its bytes for a raw report.
     pub(crate) closed: Option<OwnedTelegram>,
     /// How many good records `telegram` has, and whether any is a container.
-    record_count: usize,
+    pub(crate) record_count: usize,
     pub(crate) has_containers: bool,
     pub(crate) is_contained: bool,
     pub(crate) max_values: Option<u32>,

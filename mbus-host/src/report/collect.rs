@@ -133,10 +133,9 @@ fn is_a_fragment_alone(telegram: &Telegram<'_>) -> bool {
 fn doubt_about(readout: &Readout) -> Option<Error> {
     let (has_records, has_unprotected) = match readout.telegram() {
         Some(telegram) => {
-            let records = || telegram.records().flatten();
-            let has_unprotected =
-                telegram.unprotected_len() > 0 && records().any(|record| record.is_unprotected());
-            (records().next().is_some(), has_unprotected)
+            let has_unprotected = telegram.unprotected_len() > 0
+                && telegram.records().flatten().any(|record| record.is_unprotected());
+            (readout.origin.record_count > 0, has_unprotected)
         }
         None => (!readout.records().is_empty(), readout.records().iter().any(Record::is_unprotected)),
     };

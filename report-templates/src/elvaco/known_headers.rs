@@ -12,7 +12,11 @@ use std::vec::Vec;
 use mbus_app::Record;
 
 use super::{row::Row, settings::Settings};
-use crate::{AnyEntry, ErrorKind, cache::Cache, out::write_to};
+use crate::{
+    AnyEntry, ErrorKind,
+    cache::{Cache, codes_of},
+    out::write_to,
+};
 
 #[derive(Debug, Default)]
 pub(super) struct KnownHeaders {
@@ -54,11 +58,10 @@ impl KnownHeaders {
         Ok(row)
     }
 
-    /// `None` for a counter of the fixed data structure, which has no codes that would say what it is.
+    /// `None` for a record without codes.
     fn add(&mut self, record: &Record<'_>) -> Option<()> {
-        let bytes = record.as_bytes();
-        let codes = bytes.get(..bytes.len().checked_sub(record.data().len())?)?;
-        self.layout.push(u8::try_from(codes.len()).ok().filter(|_| !record.dif().is_empty())?);
+        let codes = codes_of(record)?;
+        self.layout.push(u8::try_from(codes.len()).ok()?);
         self.layout.extend_from_slice(codes);
         // A manufacturer's family can give a record of its own making another quantity than its VIF has.
         self.layout.push(if record.is_translated() { record.quantity() as u8 } else { u8::MAX });

@@ -13,7 +13,7 @@ use mbus_app::Content;
 use super::{settings::Settings, value::is_date};
 use crate::{
     AnyEntry,
-    cache::Cache,
+    cache::{Cache, codes_of},
     data_point::{DataPoint, Source},
     out::{Out, write_to},
 };
@@ -57,16 +57,12 @@ impl KnownAttributes {
     /// `None` where the codes are missing, or are read in another way than usual.
     fn set_key(&mut self, entry: &AnyEntry<'_>, point: &DataPoint<'_>) -> Option<()> {
         let (Source::Record(record), telegram) = (&point.source, entry.telegram()?) else { return None };
-        if record.dif().is_empty()
-            || telegram.content() == Content::Command
-            || telegram.header().is_high_byte_first()
-        {
+        if telegram.content() == Content::Command || telegram.header().is_high_byte_first() {
             return None;
         }
-        let bytes = record.as_bytes();
         let device_type = entry.meter.device_type().map_or([0, 0], |device_type| [1, device_type.0]);
         self.key.clear();
-        self.key.extend_from_slice(bytes.get(..bytes.len().checked_sub(record.data().len())?)?);
+        self.key.extend_from_slice(codes_of(record)?);
         self.key.extend_from_slice(&[
             point.quantity? as u8,
             device_type[0],
